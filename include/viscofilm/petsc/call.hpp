@@ -1,0 +1,35 @@
+#pragma once
+
+#include <petscsys.h>
+
+#include <exception>
+#include <stdexcept>
+
+namespace viscofilm::petsc {
+
+/// An error that PETSc raised, with its message. It may have been raised on one rank only.
+struct Error : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+[[noreturn]] void raise(PetscErrorCode code);
+/// Keeps the exception being handled for `check` to throw again on the far side of PETSc.
+PetscErrorCode park_exception() noexcept;
+
+/// Turns PETSc's error code into an exception.
+inline void check(PetscErrorCode code) {
+  if (code != 0) raise(code);
+}
+
+/// Runs the body of a callback, which must not throw across PETSc's C frames.
+template <class Body>
+PetscErrorCode guarded(Body&& body) noexcept {
+  try {
+    body();
+    return static_cast<PetscErrorCode>(0);
+  } catch (...) {
+    return park_exception();
+  }
+}
+
+}  // namespace viscofilm::petsc

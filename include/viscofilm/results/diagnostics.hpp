@@ -1,0 +1,41 @@
+#pragma once
+
+#include <limits>
+#include <memory>
+
+#include "viscofilm/equations/equation.hpp"
+
+namespace viscofilm {
+
+/// Scalars of one state, the same on every rank, in model units.
+struct Diagnostics {
+  static constexpr double absent = std::numeric_limits<double>::quiet_NaN();
+
+  double mass = 0;    // ∫ h, with 2πr when axisymmetric
+  double energy = 0;  // ∫ |∇h|²/2 + U(h) + G cos α h²/2
+  double h_min = 0;
+  double h_max = 0;
+  double max_relative_rate = 0;  // max |h_t/h| at fixed x, over the last step
+  /// The inflection point at the steepest slope, and the arctangent of that slope in degrees.
+  /// Absent on a surface.
+  double contact_line = absent;
+  double dynamic_angle = absent;
+  /// The largest |δh|/h between neighbouring cells: above about 0.5 a feature is unresolved.
+  double max_cell_jump = 0;
+};
+
+/// Measures states of one equation, with a single reduction each.
+class Gauge {
+ public:
+  Gauge() = default;
+  Gauge(const Gauge&) = delete;
+  Gauge& operator=(const Gauge&) = delete;
+  virtual ~Gauge() = default;
+
+  /// Collective. `previous` is the state `step` earlier; a step of zero gives a rate of zero.
+  virtual Diagnostics measure(Vec state, Vec previous, double step) = 0;
+};
+
+std::unique_ptr<Gauge> make_gauge(Equation& equation);
+
+}  // namespace viscofilm

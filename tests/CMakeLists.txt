@@ -1,0 +1,27 @@
+find_package(GTest REQUIRED)
+
+add_library(test_main STATIC unit/main.cpp)
+target_include_directories(test_main PUBLIC unit)
+target_compile_definitions(test_main PUBLIC VISCOFILM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# The time goes into the library; unoptimised tests build three times faster.
+target_compile_options(test_main PUBLIC -O0 -Wall -Wextra)
+target_link_libraries(test_main PUBLIC viscofilm GTest::gtest)
+
+# Each folder under unit/ is one program. Those that need no PETSc run on one rank.
+set(serial_suites model case)
+file(GLOB suites CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*)
+list(FILTER suites EXCLUDE REGEX "\\.")
+foreach(suite IN LISTS suites)
+  file(GLOB sources CONFIGURE_DEPENDS unit/${suite}/*.cpp)
+  add_executable(test_${suite} ${sources})
+  target_link_libraries(test_${suite} PRIVATE test_main)
+  set(rank_counts 1 2 3)
+  if(suite IN_LIST serial_suites)
+    set(rank_counts 1)
+  endif()
+  foreach(ranks IN LISTS rank_counts)
+    add_test(NAME ${suite}_on_${ranks}
+             COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test_${suite}>)
+    set_tests_properties(${suite}_on_${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 300)
+  endforeach()
+endforeach()
