@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "viscofilm/case/case.hpp"
+
+namespace viscofilm {
+
+struct LoadedCase {
+  Case resolved;
+  /// Every key that applies, in the user's units. It parses back to a bit-identical `resolved`.
+  std::string yaml;
+  /// Whole sentences, without a "warning:" prefix.
+  std::vector<std::string> warnings;
+};
+
+/// Each is "key.path=value", with the value in YAML; later ones win.
+using Overrides = std::vector<std::string>;
+
+/// Reads and checks a case file and the files that it names. Throws InputError.
+/// It needs no communication: every rank calls it, and all get the same result.
+LoadedCase load_case(const std::string& path, const Overrides& overrides = {});
+
+/// The same from text, such as the case kept in a result; `origin` names it in messages.
+/// Files that the case names are opened only if a value must be derived from them.
+LoadedCase parse_case(std::string_view yaml, const Overrides& overrides = {},
+                      const std::string& origin = "case");
+
+/// The keys of the physics, the grid or the start in which two cases differ, such as
+/// "fluid.relaxation_time". A run can be resumed only if there are none.
+std::vector<std::string> physical_differences(const LoadedCase& before, const LoadedCase& after);
+
+}  // namespace viscofilm

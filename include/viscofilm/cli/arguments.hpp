@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace viscofilm {
+
+enum class Command { help, version, run, resume, check, stability, keys };
+
+/// The command line, checked for form.
+struct Arguments {
+  Command command = Command::help;
+  std::string input;                   // the case file; for `resume`, the result
+  std::string output;                  // for `run`, never empty: the case's name with .h5 if unset
+  std::vector<std::string> overrides;  // --set key.path=value
+  bool overwrite = false;
+  double walltime = 0;                     // seconds; 0 for no limit
+  std::vector<std::string> petsc_options;  // already in PETSc's database when a command runs
+  std::string command_line;                // as typed, quoted for a shell
+};
+
+/// `words` starts with the program's name. Throws InputError.
+Arguments parse_arguments(const std::vector<std::string>& words);
+
+}  // namespace viscofilm
