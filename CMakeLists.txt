@@ -39,6 +39,9 @@ if(EXISTS ${PROJECT_SOURCE_DIR}/src/main.cpp)
   target_link_libraries(viscofilm_command PRIVATE viscofilm)
 endif()
 
+file(RELATIVE_PATH package_from_launcher ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR}/postprocess)
+configure_file(cmake/viscofilm-post.in viscofilm-post @ONLY)
+
 if(VISCOFILM_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,116 @@
+"""Fixtures that run the built program as a user would, in the test's own folder."""
+
+import contextlib
+import os
+import shlex
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+REPOSITORY = Path(__file__).resolve().parents[2]
+
+# Open MPI: run as root and on more ranks than cores. Other MPIs ignore these.
+MPI_SETTINGS = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    # One machine: skip the search for network hardware, which takes longer than most tests.
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+    "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+
+class Process(subprocess.Popen):
+    """A command in a session of its own, so that its ranks can be found and ended."""
+
+    def members(self):
+        """The ids of the launcher and of every rank."""
+        found = []
+        for entry in Path("/proc").glob("[0-9]*"):
+            with contextlib.suppress(ProcessLookupError):
+                if os.getsid(int(entry.name)) == self.pid:
+                    found.append(int(entry.name))
+        return found
+
+    def signal_all(self, number):
+        """Signal the launcher and every rank, as a batch system does."""
+        for member in self.members():
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(member, number)
+
+    def finish(self, timeout=60):
+        """Wait for the end and return a CompletedProcess; past the limit, fail the test."""
+        try:
+            stdout, stderr = self.communicate(timeout=timeout)
+        except subprocess.TimeoutExpired:
+            self.signal_all(signal.SIGKILL)
+            stdout, stderr = self.communicate()
+            pytest.fail(f"{shlex.join(self.args)} ran past {timeout} s\n{stdout}\n{stderr}")
+        return subprocess.CompletedProcess(self.args, self.returncode, stdout, stderr)
+
+
+@pytest.fixture(scope="session")
+def repository():
+    return REPOSITORY
+
+
+@pytest.fixture(scope="session")
+def program():
+    path = Path(os.environ.get("VISCOFILM", REPOSITORY / "build" / "viscofilm")).resolve()
+    if not path.is_file():
+        pytest.fail(f"{path} is not built; build it, or name the program in VISCOFILM")
+    return path
+
+
+@pytest.fixture
+def start_viscofilm(program, tmp_path):
+    """start_viscofilm("run", case, ranks=2) returns a Process. It ends with the test."""
+    started = []
+
+    def start(*arguments, ranks=1, cwd=tmp_path, env=None, **popen_arguments):
+        mpiexec = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
+        launcher = [*mpiexec, "-n", str(ranks)] if ranks > 1 else []
+        streams = dict(stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        process = Process(
+            [*launcher, str(program), *map(str, arguments)],
+            cwd=cwd,
+            env={**MPI_SETTINGS, **os.environ, **(env or {})},
+            encoding="utf-8",
+            errors="replace",
+            start_new_session=True,
+            **{**streams, **popen_arguments},
+        )
+        started.append(process)
+        return process
+
+    yield start
+    for process in started:
+        if process.poll() is None:
+            process.signal_all(signal.SIGKILL)
+            process.communicate()
+
+
+@pytest.fixture
+def viscofilm(start_viscofilm):
+    """viscofilm("run", case, ranks=2) returns a CompletedProcess.
+
+    The exit status must be `status`; None accepts any.
+    """
+
+    def run(*arguments, status=0, timeout=60, **start_arguments):
+        done = start_viscofilm(*arguments, **start_arguments).finish(timeout)
+        assert status in (None, done.returncode), (
+            f"exit status {done.returncode}, not {status}\n{done.stdout}\n{done.stderr}"
+        )
+        return done
+
+    return run
