@@ -4,26 +4,35 @@ project(viscofilm VERSION 1.0.0 LANGUAGES C CXX
 
 option(VISCOFILM_NATIVE "Use every instruction of the building machine" OFF)
 option(VISCOFILM_TESTS "Build the tests" OFF)
+option(VISCOFILM_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+set(PETSC_DIR "$ENV{PETSC_DIR}" CACHE PATH "PETSc's folder; if empty, pkg-config searches")
+set(PETSC_ARCH "$ENV{PETSC_ARCH}" CACHE STRING "The build in PETSC_DIR; empty if it is installed")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)  # an installed program finds its PETSc unaided
 
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS C CXX)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
-set(HDF5_PREFER_PARALLEL ON)
-find_package(HDF5 REQUIRED COMPONENTS C HL)
-find_package(yaml-cpp REQUIRED)
-find_package(ZLIB REQUIRED)
+include(GNUInstallDirs)
+include(cmake/viscofilm-dependencies.cmake)
+if(PETSC_DIR)
+  get_filename_component(petsc_prefix "${PETSC_DIR}/${PETSC_ARCH}" ABSOLUTE)
+endif()
+viscofilm_find_dependencies("${petsc_prefix}")
+
+if(VISCOFILM_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1 -UNDEBUG
+                      -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
 file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.cpp)
 add_library(viscofilm STATIC ${library_sources})
 target_compile_features(viscofilm PUBLIC cxx_std_20)
-target_include_directories(viscofilm PUBLIC include)
+target_include_directories(viscofilm PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_definitions(viscofilm PRIVATE VISCOFILM_VERSION="${PROJECT_VERSION}")
 target_compile_options(viscofilm PRIVATE -Wall -Wextra -Wno-psabi -fopenmp-simd -fno-math-errno
                                          -fno-trapping-math -ffp-contract=fast)
@@ -31,12 +40,21 @@ if(VISCOFILM_NATIVE)
   target_compile_options(viscofilm PRIVATE -march=native)
 endif()
 target_link_libraries(viscofilm PUBLIC PkgConfig::PETSC MPI::MPI_CXX
-                                PRIVATE HDF5::HDF5 ${HDF5_HL_LIBRARIES} yaml-cpp ZLIB::ZLIB)
+                                PRIVATE HDF5::HDF5 hdf5::hdf5_hl yaml-cpp::yaml-cpp ZLIB::ZLIB)
+
+# With CMAKE_UNITY_BUILD, each folder is compiled as one file.
+set_target_properties(viscofilm PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS library_sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+endforeach()
 
 if(EXISTS ${PROJECT_SOURCE_DIR}/src/main.cpp)
   add_executable(viscofilm_command src/main.cpp)
   set_target_properties(viscofilm_command PROPERTIES OUTPUT_NAME viscofilm)
   target_link_libraries(viscofilm_command PRIVATE viscofilm)
+  include(cmake/install.cmake)
 endif()
 
 file(RELATIVE_PATH package_from_launcher ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR}/postprocess)

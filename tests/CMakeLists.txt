@@ -7,6 +7,8 @@ target_compile_definitions(test_main PUBLIC VISCOFILM_SOURCE_DIR="${PROJECT_SOUR
 target_compile_options(test_main PUBLIC -O0 -Wall -Wextra)
 target_link_libraries(test_main PUBLIC viscofilm GTest::gtest)
 
+file(STRINGS mpi.env mpi_settings REGEX "^[A-Z]")
+
 # Each folder under unit/ is one program. Those that need no PETSc run on one rank.
 set(serial_suites model case)
 file(GLOB suites CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*)
@@ -15,6 +17,7 @@ foreach(suite IN LISTS suites)
   file(GLOB sources CONFIGURE_DEPENDS unit/${suite}/*.cpp)
   add_executable(test_${suite} ${sources})
   target_link_libraries(test_${suite} PRIVATE test_main)
+  set_target_properties(test_${suite} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   set(rank_counts 1 2 3)
   if(suite IN_LIST serial_suites)
     set(rank_counts 1)
@@ -22,6 +25,7 @@ foreach(suite IN LISTS suites)
   foreach(ranks IN LISTS rank_counts)
     add_test(NAME ${suite}_on_${ranks}
              COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test_${suite}>)
-    set_tests_properties(${suite}_on_${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 300)
+    set_tests_properties(${suite}_on_${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 300
+                         RESOURCE_LOCK ${suite} ENVIRONMENT "${mpi_settings}")
   endforeach()
 endforeach()

@@ -11,22 +11,11 @@ import pytest
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 
-# Open MPI: run as root and on more ranks than cores. Other MPIs ignore these.
-MPI_SETTINGS = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_mpi_yield_when_idle": "1",
-    # One machine: skip the search for network hardware, which takes longer than most tests.
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
-    "OMPI_MCA_ess_singleton_isolated": "1",
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-}
+MPI_SETTINGS = dict(
+    line.split("=", 1)
+    for line in (REPOSITORY / "tests" / "mpi.env").read_text().splitlines()
+    if line[:1].isupper()
+)
 
 
 class Process(subprocess.Popen):
