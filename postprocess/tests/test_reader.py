@@ -1,0 +1,72 @@
+import h5py
+import numpy as np
+import pytest
+from synthetic import dewetted, write_result
+
+import viscofilm
+
+
+@pytest.mark.parametrize("mesh", ["uniform", "adaptive"])
+def test_frames_series_and_case(tmp_path, mesh):
+    with viscofilm.open(write_result(tmp_path / "a.h5", mesh=mesh)) as result:
+        assert (len(result), result.status, result.periodic) == (4, "complete", (False,))
+        frame = result.nearest(2.2)
+        assert (frame.time, result[-1].time) == (2, 3)
+        assert frame.h == pytest.approx(dewetted(frame.x, 2))
+        assert frame["Q"] == pytest.approx(3 * frame.h)
+        assert (frame.faces[1:] + frame.faces[:-1]) / 2 == pytest.approx(frame.x)
+        assert result.setting("fluid.relaxation_time") == 10
+        assert result.series.at("time", 1.23) == pytest.approx(1.23)
+
+
+def test_numbers_that_pyyaml_takes_for_text():
+    case = viscofilm.result.parse_case("time: {end: 4e5}\ninitial: {path: '1e3', shape: file}")
+    assert case == {"time": {"end": 4e5}, "initial": {"path": "1e3", "shape": "file"}}
+
+
+def test_surface_frames_are_y_by_x(tmp_path):
+    path = write_result(tmp_path / "a.h5", geometry="surface", boundary="periodic,wall")
+    with viscofilm.open(path) as result:
+        assert result[0].h.shape == (result[0].y.size, result[0].x.size) == (3, 400)
+        assert result.periodic == (True, False)
+        assert result.to_xarray().h.dims == ("time", "y", "x")
+
+
+def test_a_frame_or_step_that_is_half_written_is_left_out(tmp_path):
+    path = write_result(tmp_path / "a.h5", status="running")
+    with h5py.File(path, "a") as file:
+        file["h"].resize(5, axis=0)
+        file["series/mass"].resize(51, axis=0)
+    with viscofilm.open(path) as result:
+        assert (len(result), result.series["mass"].size) == (4, 50)
+        assert np.array_equal(result.to_xarray().h[-1], result[3].h)
+
+
+@pytest.mark.parametrize("mesh", ["uniform", "adaptive"])
+def test_xarray_reads_only_what_is_indexed(tmp_path, mesh, monkeypatch):
+    with viscofilm.open(write_result(tmp_path / "a.h5", mesh=mesh, si=True)) as result:
+        sizes, read = [], h5py.Dataset.__getitem__
+
+        def counted(*arguments):
+            values = read(*arguments)
+            sizes.append(values.size)
+            return values
+
+        monkeypatch.setattr(h5py.Dataset, "__getitem__", counted)
+        last = result.to_xarray().h.sel(time=3)
+        assert last.values == pytest.approx(dewetted(last.x.values, 3))
+        assert last.units == "m"
+        assert max(sizes) == 400
+
+
+def test_what_is_no_result_is_refused_by_cause(tmp_path):
+    (tmp_path / "text.h5").write_text("fluid: {}")
+    h5py.File(tmp_path / "empty.h5", "w").close()
+    write_result(tmp_path / "future.h5", format_version=2)
+    whole = write_result(tmp_path / "cut.h5").read_bytes()
+    (tmp_path / "cut.h5").write_bytes(whole[:len(whole) // 2])
+    for name, cause in (("none", "no such file"), ("text", "not an HDF5 file"),
+                        ("empty", "no format_version"), ("future", "format version 2"),
+                        ("cut", "damaged")):
+        with pytest.raises(viscofilm.InputError, match=cause):
+            viscofilm.open(tmp_path / f"{name}.h5")

@@ -1,0 +1,1 @@
+"""The commands of viscofilm-post. Each module has `declare(parser)` and `run(arguments)`."""

@@ -1,0 +1,99 @@
+"""viscofilm-post export"""
+
+import argparse
+from dataclasses import asdict, fields
+from itertools import chain
+from pathlib import Path
+from typing import Any, Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..files import check_output, write_csv
+from ..measure import (Droplet, contact_line_motion, frame_measurements, measurements,
+                       track_droplets)
+from ..result import Frame, Result, open
+from . import shared
+
+Table = tuple[Sequence[str], Iterable[Iterable[Any]]]
+
+
+def _heading(result: Result, dataset: str) -> str:
+    name, units = dataset.removeprefix("series/"), result.units(dataset)
+    return f"{name} [{units}]" if units else name
+
+
+def _profiles(result: Result, frames: Sequence[Frame]) -> Table:
+    surface = result.geometry == "surface"
+
+    def rows(frame: Frame) -> Iterator[tuple[float, ...]]:
+        places = np.meshgrid(frame.x, frame.y) if surface else (frame.x, frame.faces[1:])
+        columns = [np.full(result.shape, frame.time), *places, *(frame[f] for f in result.fields)]
+        return zip(*(column.ravel().tolist() for column in columns))
+
+    second = _heading(result, "y") if surface else _heading(result, "x").replace("x", "x_face", 1)
+    return ([_heading(result, "time"), _heading(result, "x"), second,
+             *(_heading(result, field) for field in result.fields)],
+            chain.from_iterable(map(rows, frames)))
+
+
+def _series(result: Result, _: Sequence[Frame]) -> Table:
+    return ([_heading(result, f"series/{name}") for name in result.series],
+            zip(*(column.tolist() for column in result.series.values())))
+
+
+def _frames(result: Result, frames: Sequence[Frame]) -> Table:
+    result.require_frames()
+    rows = [{"time": frame.time, **frame_measurements(frame)} for frame in frames]
+    return list(rows[0]), (row.values() for row in rows)
+
+
+def _droplets(_: Result, frames: Sequence[Frame]) -> Table:
+    tracks = track_droplets((frame.time, frame.profile) for frame in frames)
+    return (["track", "time", *(field.name for field in fields(Droplet)), "fate", "merged_into"],
+            ([track.number, time, *asdict(droplet).values(), track.fate, track.merged_into]
+             for track in tracks for time, droplet in zip(track.times, track.droplets)))
+
+
+def _contact_line(result: Result, _: Sequence[Frame]) -> Table:
+    motion = contact_line_motion(result)
+    if motion is None:
+        raise InputError(f"{result.path} has no series of a contact line")
+    names = ("time", "position", "speed", "capillary", "angle")
+    return names, zip(*(getattr(motion, name).tolist() for name in names))
+
+
+def _measurements(result: Result, _: Sequence[Frame]) -> Table:
+    return ("measurement", "value"), measurements(result).items()
+
+
+TABLES: dict[str, Callable[[Result, Sequence[Frame]], Table]] = {
+    "profiles": _profiles, "frames": _frames, "droplets": _droplets, "series": _series,
+    "contact-line": _contact_line, "measurements": _measurements}
+BY_FRAME = ("profiles", "frames", "droplets")
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, metavar="RESULT.h5")
+    parser.add_argument("--table", choices=TABLES, default="profiles",
+                        help="a row for each cell (default), frame, droplet in a frame, time step, "
+                             "sample of the contact line's motion, or measurement")
+    parser.add_argument("--output", "-o", type=Path, metavar="TABLE.csv",
+                        help="- for standard output (default: beside the result)")
+    shared.declare_times(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    with open(arguments.result) as result:
+        output = arguments.output or result.path.with_name(
+            f"{result.path.stem}-{arguments.table}.csv")
+        to_file = str(output) != "-"
+        if to_file:
+            check_output(output, (".csv",))
+        frames = shared.chosen_frames(result, arguments)
+        if frames and arguments.table not in BY_FRAME:
+            raise InputError(f"--table {arguments.table} has no frames to choose from")
+        write_csv(output if to_file else None,
+                  *TABLES[arguments.table](result, frames or list(result)))
+    if to_file:
+        print(output)

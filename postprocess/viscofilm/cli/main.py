@@ -1,0 +1,47 @@
+"""Chooses the command, and turns errors into one line and an exit status."""
+
+import argparse
+import importlib
+import os
+import sys
+from typing import Sequence
+
+from ..errors import InputError
+from ..solver import BAD_INPUT
+
+COMMANDS = {
+    "info": "describe a result and print its measurements",
+    "plot": "draw one or several results",
+    "animate": "make a GIF or MP4 of a result",
+    "export": "write profiles, series or measurements as CSV",
+}
+INTERRUPTED = 130
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if words is None else words)
+    parser = argparse.ArgumentParser(prog="viscofilm-post",
+                                     description="Measures and draws the results of viscofilm.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, allow_abbrev=False,
+                                      description=summary[0].upper() + summary[1:] + ".")
+        # Only the chosen command pays for its imports.
+        if words[:1] == [name]:
+            module = importlib.import_module(f"{__package__}.{name}")
+            module.declare(command)
+            command.set_defaults(run=module.run)
+    arguments = parser.parse_args(words)
+    try:
+        status = int(arguments.run(arguments) or 0)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader, such as head, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, OSError) as error:
+        print(f"viscofilm-post: error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED

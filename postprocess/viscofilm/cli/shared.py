@@ -1,0 +1,86 @@
+"""Arguments that several commands take."""
+
+import argparse
+import math
+import sys
+from typing import Any
+
+from ..errors import InputError
+from ..result import Frame, Result
+
+
+def finite(text: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a finite number")
+
+
+def positive(text: str) -> float:
+    if (value := finite(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"'{text}' is not above zero")
+    return value
+
+
+def count(text: str) -> int:
+    if not (value := positive(text)).is_integer():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number")
+    return int(value)
+
+
+def numbers(text: str) -> list[float]:
+    return [finite(part) for part in text.split(",")]
+
+
+class _Span(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        if values[0] >= values[1]:
+            raise argparse.ArgumentError(self, "FROM must be below TO")
+        setattr(namespace, self.dest, tuple(values))
+
+
+def declare_span(parser: argparse.ArgumentParser, flag: str, purpose: str) -> None:
+    parser.add_argument(flag, nargs=2, type=finite, action=_Span, metavar=("FROM", "TO"),
+                        help=purpose)
+
+
+def declare_view(parser: argparse.ArgumentParser, dpi: int) -> None:
+    declare_span(parser, "--xlim", "the range of x; past a wall it shows the mirror image")
+    declare_span(parser, "--zoom", "the range of the close-up (default: the droplets or the edge)")
+    parser.add_argument("--dpi", type=int, choices=range(30, 1201), default=dpi, metavar="N",
+                        help="dots per inch, 30 to 1200 (default: %(default)s)")
+
+
+def declare_fit(parser: argparse.ArgumentParser) -> None:
+    declare_span(parser, "--fit-times", "the times between which Cox-Voinov's law is fitted")
+
+
+def declare_solver(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--solver", metavar="PROGRAM",
+                        help="the solver (default: $VISCOFILM, else viscofilm on the PATH)")
+
+
+def declare_times(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--times", type=numbers, default=[], metavar="T,...",
+                        help="take the frames nearest to these times")
+    parser.add_argument("--after-rupture", type=numbers, default=[], metavar="T,...",
+                        help="take the frames nearest to these delays after rupture")
+
+
+def warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def chosen_frames(result: Result, arguments: argparse.Namespace) -> list[Frame]:
+    """The frames that --times and --after-rupture ask for; none if they are not given."""
+    if arguments.after_rupture and math.isnan(result.rupture_time):
+        raise InputError(f"--after-rupture: {result.path} has not ruptured")
+    indices = set()
+    for time in [*arguments.times, *(result.rupture_time + t for t in arguments.after_rupture)]:
+        frame = result.nearest(time)
+        if not math.isclose(frame.time, time, rel_tol=1e-7):
+            warn(f"{result.path} has no frame at t = {time:.8g}; taking t = {frame.time:.8g}")
+        indices.add(frame.index)
+    return [result[index] for index in sorted(indices)]

@@ -1,0 +1,1 @@
+"""Pictures of results. Make and save a figure inside `with style.applied():`."""

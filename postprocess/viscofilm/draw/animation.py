@@ -1,0 +1,59 @@
+"""Films of a run: GIF by Pillow, MP4 by FFmpeg."""
+
+from pathlib import Path
+from typing import Callable, Sequence
+
+from matplotlib.animation import FFMpegWriter, PillowWriter
+from matplotlib.figure import Figure
+
+from ..errors import InputError
+from ..files import replacing
+from ..result import Frame
+from . import profiles, style
+
+MOVIE_SUFFIXES = (".gif", ".mp4")
+#: A figure, and the function that makes it show a frame.
+Scene = tuple[Figure, Callable[[Frame], None]]
+
+
+def profile_scene(frames: Sequence[Frame], span: profiles.Span | None = None,
+                  zoom: profiles.Span | None = None) -> Scene:
+    result = frames[0].result
+    span = span or (0, result.length[0])
+    sample = [*frames[::max(len(frames) // 20, 1)], frames[-1]]
+    zoom, top = (zoom, None) if zoom else profiles.close_up(sample)
+    picture = style.new_figure(6.4, 4.8)
+    whole, near = picture.subplots(2)
+    whole.axvspan(*zoom, color="0.93", zorder=0, linewidth=0)
+    near.set_title("close-up")
+    views = []
+    for axes, view, limit in ((whole, span, None), (near, zoom, top)):
+        limit = limit or 1.05 * max(profiles.points(frame, view)[1].max() for frame in frames)
+        axes.set(xlim=view, ylim=(0, limit), xlabel=style.label(result, "x"),
+                 ylabel=style.label(result, "h"))
+        views.append((view, axes.plot([], [])[0], axes.fill([0], [0], alpha=0.25)[0]))
+
+    def show(frame: Frame) -> None:
+        whole.set_title(style.time_label(result, frame.time))
+        for view, line, liquid in views:
+            x, h = profiles.points(frame, view)
+            line.set_data(x, h)
+            liquid.set_xy([(x[0], 0), *zip(x, h), (x[-1], 0)])
+
+    return picture, show
+
+
+def record(scene: Scene, frames: Sequence[Frame], path: Path, fps: float, dpi: float) -> None:
+    kind = PillowWriter if path.suffix.lower() == ".gif" else FFMpegWriter
+    if not kind.isAvailable():
+        raise InputError(f"{path}: MP4 needs ffmpeg on the PATH; install it, or write a .gif")
+    picture, show = scene
+    # The layout is found once, so that the axes stand still.
+    show(frames[-1])
+    picture.draw_without_rendering()
+    picture.set_layout_engine(None)
+    writer = kind(fps=fps)
+    with replacing(path) as draft, writer.saving(picture, str(draft), dpi):
+        for frame in frames:
+            show(frame)
+            writer.grab_frame()

@@ -1,0 +1,32 @@
+"""The one picture that tells most about a run."""
+
+from math import isnan
+
+from matplotlib.figure import Figure
+
+from ..measure.summary import is_drop
+from ..result import Result
+from . import profiles, series, style
+
+
+def figure(result: Result) -> Figure:
+    picture = style.new_figure(9, 5.6)
+    axes = picture.subplot_mosaic([["whole"] * 3, ["near", "left", "right"]])
+    curves = profiles.over_time(profiles.telling_frames(result))
+    profiles.draw_with_close_up(axes["whole"], axes["near"], curves)
+    axes["whole"].legend(ncol=2 if len(curves) > 3 else 1)
+    left, right = axes["left"], axes["right"]
+    if is_drop(result):
+        series.draw(left, result, "contact_line")
+        series.draw(right, result, "dynamic_angle")
+        return picture
+    for name in ("h_max", "h_min"):
+        series.draw(left, result, name, label=style.symbol(f"series/{name}"))
+    left.set_ylabel(style.label(result, "h"))
+    left.legend()
+    series.draw(right, result, "max_relative_rate")
+    if not isnan(result.rupture_time):
+        left.set_title("rupture at " + style.time_label(result, result.rupture_time))
+        for panel in (left, right):
+            panel.axvline(result.rupture_time, **style.GUIDE)
+    return picture

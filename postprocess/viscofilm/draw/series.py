@@ -1,0 +1,125 @@
+"""Quantities over time: the solver's series, and measurements of the frames."""
+
+from math import ceil, isnan
+from typing import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..errors import InputError, unknown
+from ..measure import (contact_line_motion, cox_voinov, frame_measurements, rest_angle,
+                       track_droplets)
+from ..measure.contact_line import cube_excess
+from ..measure.summary import is_drop
+from ..result import Result
+from . import style
+
+_LOGARITHMIC = ("dt", "max_relative_rate", "h_min")
+
+
+def draw(axes: style.Axes, result: Result, name: str, **look: object) -> None:
+    """One column of the series. Drops get a logarithmic time."""
+    if name not in result.series:
+        raise unknown("series", name, result.series)
+    time, values = result.series["time"], result.series[name]
+    axes.set(xlabel=style.label(result, "time"), ylabel=style.label(result, f"series/{name}"))
+    shown = np.isfinite(values)
+    if is_drop(result) and (time > 0).any():
+        shown &= time >= time[-1] * 1e-5
+        axes.set_xscale("log")
+    if name in _LOGARITHMIC and (positive := values[shown & (values > 0)]).size:
+        if positive.max() > 20 * positive.min():
+            shown &= values > positive.max() * 1e-12
+            axes.set_yscale("log")
+    axes.plot(*style.thinned(time[shown], values[shown]), **look)
+
+
+def figure(results: Sequence[Result], names: Sequence[str] = ()) -> Figure:
+    names = names or [name for name in ("h_min", "h_max", "energy", "max_relative_rate", "dt",
+                                        "contact_line" if is_drop(results[0]) else "mass")
+                      if name in results[0].series]
+    columns = min(len(names), 2)
+    rows = ceil(len(names) / columns)
+    picture = style.new_figure(height=max(2.1 * rows, 3.2))
+    for place, name in enumerate(names, 1):
+        axes = picture.add_subplot(rows, columns, place)
+        for index, (result, label) in enumerate(zip(results, style.run_labels(results))):
+            draw(axes, result, name, label=label, **style.run_style(index))
+    if len(results) > 1:
+        picture.axes[0].legend()
+    return picture
+
+
+def droplets_figure(results: Sequence[Result]) -> Figure:
+    """The secondary droplets' number, mean size and paths, over the time since rupture."""
+    picture = style.new_figure(height=4.8)
+    number, height, width, paths = picture.subplots(2, 2, sharex=True).flat
+    for index, (result, label) in enumerate(zip(results, style.run_labels(results))):
+        origin = 0 if isnan(result.rupture_time) else result.rupture_time
+        frames = [frame for frame in result if frame.time > origin]
+        ages = [frame.time - origin for frame in frames]
+        rows = [frame_measurements(frame) for frame in frames]
+        look = style.run_style(index) | {"marker": "." if len(frames) < 15 else ""}
+        for axes, name in ((number, "droplets"), (height, "height"), (width, "width")):
+            axes.plot(ages, [row[f"secondary_{name}"] for row in rows], label=label, **look)
+        for track in track_droplets((frame.time, frame.profile) for frame in frames):
+            path = [np.nan if each.main else each.position for each in track.droplets]
+            paths.plot(np.array(track.times) - origin, path, **look)
+    if not any(len(line.get_xdata()) for line in number.lines):
+        raise InputError("there is no frame after the start or after rupture")
+    first = results[0]
+    number.set(ylabel="secondary droplets", xscale="log")
+    number.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    for axes, text in ((height, "mean height"), (width, "mean width at half height"),
+                       (paths, "position")):
+        axes.set_ylabel(style.with_units(text, first.units("x")))
+    for axes in (width, paths):
+        since = "$t$" if isnan(first.rupture_time) else "time since rupture"
+        axes.set_xlabel(style.with_units(since, first.units("time")))
+    if len(results) > 1:
+        height.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return picture
+
+
+def contact_line_figure(results: Sequence[Result], fit_times: tuple[float, float] | None = None,
+                        about_rest: bool = False) -> Figure:
+    """Position, speed and the two sides of the Cox-Voinov law, with the fitted range in bold."""
+    picture = style.new_figure(height=5.2)
+    position, speed, excess, law = picture.subplots(2, 2).flat
+    for index, (result, label) in enumerate(zip(results, style.run_labels(results))):
+        motion = contact_line_motion(result)
+        if motion is None:
+            raise InputError(f"{result.path} has no series of a contact line to draw")
+        angle = rest_angle(motion) if about_rest else result.setting("substrate.contact_angle")
+        if isnan(angle):
+            raise InputError(f"{result.path}: the contact line has not come to rest")
+        age, cubes = motion.time - motion.origin, np.abs(cube_excess(motion, angle))
+        capillary = np.abs(motion.capillary)
+        shown = age >= age[-1] * 1e-5
+        # Far below its peak the speed is lost in the error of the time steps.
+        moving = shown & (capillary > 1e-5 * np.nanmax(capillary[shown], initial=0))
+        look = style.run_style(index)
+        position.plot(age[shown], motion.position[shown], label=label, **look)
+        speed.plot(age[moving], np.abs(motion.speed[moving]), **look)
+        excess.plot(age[moving], cubes[moving], **look)
+        law.plot(capillary[moving], cubes[moving], linewidth=0.8, **look)
+        if fit := cox_voinov(motion, angle, fit_times):
+            ends = np.array(fit.capillary)
+            law.plot(ends, fit.prefactor * ends**fit.exponent, color=look["color"], linewidth=2.5,
+                     alpha=0.6, label=f"slope {fit.exponent:.2f} ± {fit.uncertainty:.2f}")
+    first = results[0]
+    since = "$t$" if isnan(first.rupture_time) else "time since rupture"
+    time = style.with_units(since, first.units("time"))
+    cubed = r"$|\theta_D^3 - \theta_" + (r"\mathrm{rest}" if about_rest else "e") + "^3|$"
+    per_time = first.units("x") and f"{first.units('x')}/{first.units('time')}"
+    position.set(xscale="log", xlabel=time, ylabel=style.label(first, "series/contact_line"))
+    speed.set(xscale="log", yscale="log", xlabel=time,
+              ylabel=style.with_units(r"speed $|v_\mathrm{CL}|$", per_time))
+    excess.set(xscale="log", yscale="log", xlabel=time, ylabel=cubed)
+    law.set(xscale="log", yscale="log", xlabel="|Ca|", ylabel=cubed)
+    if len(results) > 1:
+        position.legend()
+    if law.get_legend_handles_labels()[0]:
+        law.legend()
+    return picture

@@ -1,0 +1,123 @@
+"""The look that all pictures share, and the way that they are labelled and saved."""
+
+from pathlib import Path
+from typing import Any, ContextManager, Sequence
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..files import replacing
+from ..profile import Array
+from ..result import Result
+
+Axes = Any  # Matplotlib 3.6 has no types
+
+PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
+#: Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+COLOUR_MAP = "viridis"
+GUIDE = {"color": "0.45", "linewidth": 0.8, "linestyle": ":"}
+
+_SETTINGS = {
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS), "image.cmap": COLOUR_MAP,
+    "font.size": 9, "axes.titlesize": 9, "axes.titlelocation": "left", "figure.titlesize": 10,
+    "legend.fontsize": 8, "legend.frameon": False, "lines.linewidth": 1.3, "lines.markersize": 4,
+    "axes.spines.top": False, "axes.spines.right": False, "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-3, 5), "axes.formatter.useoffset": False,
+    "pdf.fonttype": 42, "text.usetex": False,
+}
+
+_SYMBOLS = {
+    "fluid.relaxation_time": r"$\lambda_1$", "fluid.retardation_time": r"$\lambda_2$",
+    "substrate.slip_length": "$b$", "substrate.precursor": "$h_*$",
+    "substrate.contact_angle": r"$\theta_e$", "gravity.strength": "$G$",
+    "time": "$t$", "x": "$x$", "y": "$y$", "h": "$h$", "pressure": "$p$", "Q": "$Q$", "R": "$R$",
+    "series/time": "$t$", "series/dt": r"time step $\Delta t$", "series/h_min": r"min $h$",
+    "series/h_max": r"max $h$", "series/max_relative_rate": r"max $|h_t/h|$",
+    "series/contact_line": r"contact line $x_\mathrm{CL}$",
+    "series/dynamic_angle": r"dynamic angle $\theta_D$",
+}
+
+
+def applied() -> ContextManager[None]:
+    return matplotlib.rc_context(_SETTINGS)
+
+
+def new_figure(width: float = 6.8, height: float = 4.0) -> Figure:
+    """Sizes are in inches; the default width is that of a journal's page."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def save(figure: Figure, path: Path, dpi: float = 200) -> None:
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=dpi)
+
+
+def literal(text: str) -> str:
+    """Users' text, kept from being read as mathematics or, in a legend, from being hidden."""
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def symbol(name: str) -> str:
+    """How a case key, a dataset or a measurement is written in a picture."""
+    return _SYMBOLS.get(name) or literal(name.removeprefix("series/").replace("_", " "))
+
+
+def with_units(text: str, units: str) -> str:
+    return f"{text} ({literal(units)})" if units else text
+
+
+def label(result: Result, dataset: str) -> str:
+    """An axis label for a dataset such as "h" or "series/mass"."""
+    radial = dataset == "x" and result.geometry == "axisymmetric"
+    return with_units("$r$" if radial else symbol(dataset), result.units(dataset))
+
+
+def time_label(result: Result, time: float) -> str:
+    return f"$t$ = {time:.6g} {literal(result.units('time'))}".rstrip()
+
+
+def title(result: Result) -> str:
+    keys = ("fluid.relaxation_time", "fluid.retardation_time", "substrate.slip_length",
+            "substrate.precursor")
+    values = ", ".join(f"{symbol(key)} = {result.setting(key, 0):g}" for key in keys)
+    status = "" if result.status == "complete" else f" ({literal(result.status)})"
+    return f"{literal(result.path.name)}{status}:  {values}"
+
+
+def run_labels(results: Sequence[Result]) -> list[str]:
+    """Names runs by the physics in which they differ, or else by their files."""
+    keys = [key for key in _SYMBOLS if "." in key
+            and len({result.setting(key, 0) for result in results}) > 1]
+    labels = [", ".join(f"{symbol(key)} = {result.setting(key, 0):g}" for key in keys)
+              for result in results]
+    if keys and len(set(labels)) == len(labels):
+        return labels
+    stems = [result.path.stem for result in results]
+    names = stems if len(set(stems)) == len(stems) else [str(result.path) for result in results]
+    return list(map(literal, names))
+
+
+def run_style(index: int) -> dict[str, str]:
+    """Runs differ in their dashes too, for print in grey."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def time_colours(count: int) -> Any:
+    """From light to dark, without the yellow that is lost on white."""
+    return matplotlib.colormaps[COLOUR_MAP](np.linspace(0, 0.85, count)[::-1])
+
+
+def thinned(x: Array, y: Array, bins: int = 3000) -> tuple[Array, Array]:
+    """Few enough points to draw quickly, with the lowest and highest of every stretch kept."""
+    if y.size <= 4 * bins:
+        return x, y
+    size = y.size // bins
+    blocks = y[:size * (y.size // size)].reshape(-1, size)
+    starts = np.arange(len(blocks)) * size
+    kept = np.unique(np.concatenate([[0], starts + blocks.argmin(axis=1),
+                                     starts + blocks.argmax(axis=1),
+                                     np.arange(blocks.size - 1, y.size)]))
+    return x[kept], y[kept]

@@ -1,0 +1,15 @@
+"""The one error that users are meant to see."""
+
+import difflib
+from typing import Iterable
+
+
+class InputError(ValueError):
+    """A file, name or value that cannot be used. The message names the cause."""
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    names = list(known)
+    nearest = difflib.get_close_matches(name, names, n=1)
+    hint = f"did you mean '{nearest[0]}'?" if nearest else "there are: " + ", ".join(names)
+    return InputError(f"no {what} '{name}'; {hint}")

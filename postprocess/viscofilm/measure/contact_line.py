@@ -1,0 +1,108 @@
+"""The contact line's motion, from the position that the solver records, and Cox-Voinov's law."""
+
+from dataclasses import dataclass
+from math import isnan, nan
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+from scipy.signal import savgol_filter
+from scipy.stats import linregress
+
+from ..profile import Array
+from ..result import Result
+
+SAMPLES_PER_DECADE = 200
+WINDOW = 41  # samples: a fifth of a decade, which averages out the crossing of cells
+FITTED_TRAVEL = (0.2, 0.9)  # the part of the line's way on which Cox-Voinov is fitted
+
+
+@dataclass(frozen=True)
+class Motion:
+    """Sampled evenly in the logarithm of the time since `origin`: rupture, or else the start."""
+
+    origin: float
+    time: Array
+    position: Array
+    speed: Array  # along +x; NaN where the steepest point jumps from one flank to another
+    capillary: Array  # the speed in model units
+    angle: Array  # degrees
+
+
+def contact_line_motion(result: Result) -> Motion | None:
+    """Nothing on a surface, or if the run is too short."""
+    if "contact_line" not in result.series:
+        return None
+    origin = 0.0 if isnan(result.rupture_time) else result.rupture_time
+    age = result.series["time"] - origin
+    known = (age > 0) & np.isfinite(result.series["contact_line"])
+    if known.sum() < 5:
+        return None
+    age, line = age[known], result.series["contact_line"][known]
+    if result.periodic[0]:
+        line = np.unwrap(line, period=result.length[0])
+    decades = np.log10(age[-1] / age[0])
+    ages = np.geomspace(age[0], age[-1], max(int(decades * SAMPLES_PER_DECADE), WINDOW))
+    position = np.interp(ages, age, line)
+    speed = savgol_filter(position, WINDOW, 3, deriv=1, delta=np.log(ages[1] / ages[0])) / ages
+    jumps = np.concatenate([[0], np.cumsum(np.abs(np.diff(line)) > 0.05 * result.length[0])])
+    in_jump = np.gradient(np.interp(ages, age, jumps)) > 0
+    speed[maximum_filter1d(in_jump, WINDOW)] = nan
+    return Motion(origin, origin + ages, position, speed,
+                  speed * result.attrs["time_scale"] / result.attrs["length_scale"],
+                  np.interp(ages, age, result.series["dynamic_angle"][known]))
+
+
+def rest_angle(motion: Motion) -> float:
+    """The final angle if the line has come to rest, else NaN.
+
+    It lies below θe, by more the thicker the precursor is against the drop. At rest means that the
+    angle changed by less than a hundredth of its range over the last half of the time.
+    """
+    halfway = np.interp((motion.origin + motion.time[-1]) / 2, motion.time, motion.angle)
+    at_rest = abs(motion.angle[-1] - halfway) < 0.01 * np.ptp(motion.angle)
+    return float(motion.angle[-1]) if at_rest else nan
+
+
+@dataclass(frozen=True)
+class CoxVoinov:
+    """|θD³ − θ³| = prefactor · |Ca|^exponent, with angles in radians."""
+
+    exponent: float
+    uncertainty: float
+    prefactor: float
+    times: tuple[float, float]
+    capillary: tuple[float, float]
+
+
+def cube_excess(motion: Motion, angle: float) -> Array:
+    """θD³ − θ³ in radians, for θ in degrees."""
+    return np.asarray(np.radians(motion.angle)**3 - np.radians(angle)**3)
+
+
+def cox_voinov(motion: Motion, angle: float,
+               times: tuple[float, float] | None = None) -> CoxVoinov | None:
+    """Fits the law about the equilibrium `angle`; nothing if too few samples can be used.
+
+    Without `times`, the fit covers 20% to 90% of the line's travel: after the start's corner has
+    gone, and before both sides of the law vanish. Residuals are smooth and so make the standard
+    error too small. The uncertainty is therefore at least half the difference between the
+    exponents of the two halves of the range.
+    """
+    if times is None:
+        way = np.abs(motion.position - motion.position[0])
+        first, last = (int(np.argmax(way >= part * way[-1])) for part in FITTED_TRAVEL)
+        times = (motion.time[first], motion.time[last])
+    excess = cube_excess(motion, angle)
+    used = (motion.time >= times[0]) & (motion.time <= times[1]) & (np.abs(motion.capillary) > 0)
+    if used.sum() < 10 or not (np.all(excess[used] > 0) or np.all(excess[used] < 0)):
+        return None
+    capillary, time = np.abs(motion.capillary[used]), motion.time[used]
+    if capillary.max() < 1.1 * capillary.min():
+        return None
+    x, y = np.log(capillary), np.log(np.abs(excess[used]))
+    whole = linregress(x, y)
+    early, late = (linregress(*half).slope
+                   for half in zip(np.array_split(x, 2), np.array_split(y, 2)))
+    return CoxVoinov(float(whole.slope), float(max(whole.stderr, abs(early - late) / 2)),
+                     float(np.exp(whole.intercept)), (float(time[0]), float(time[-1])),
+                     (float(capillary.min()), float(capillary.max())))

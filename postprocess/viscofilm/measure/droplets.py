@@ -1,0 +1,134 @@
+"""The main drops and secondary droplets of a profile.
+
+A droplet is a maximum with a prominence of at least h*/2. It is main if it stands above the mean
+thickness, and secondary otherwise. Main maxima are one drop until the film between them ruptures.
+"""
+
+from dataclasses import dataclass
+from typing import Iterable
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from ..profile import Array, Profile, summit
+
+PROMINENCE = 0.5  # in h*
+RUPTURED = 2.0  # in h*
+FOOT = 0.01  # a droplet ends at this fraction of its height, so the precursor is not part of it
+
+
+@dataclass(frozen=True)
+class Droplet:
+    """Width and volume are measured from the thinnest point of the profile upwards, and are
+    those of the whole droplet where a wall cuts it."""
+
+    main: bool
+    position: float
+    height: float  # h at the apex
+    width: float  # at half height
+    volume: float
+    left: float  # the ends of its foot, which may lie outside the domain
+    right: float
+    copies: int  # 2 if its mirror image in a wall lies in the same hole
+
+
+class Landscape:
+    """One period of the endless profile, cut open at its lowest point, with its maxima."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        period = profile.period()
+        self.period, self.cells = period.length, period.h.size
+        # Of two equal maxima with a shallow dip between them only one may count, so break ties.
+        h = period.h * np.linspace(1, 1 - 1e-11, self.cells)
+        h[profile.h.size:] *= 1 - 1e-13
+        turns, self.source = np.divmod(np.arange(self.cells + 1) + h.argmin(), self.cells)
+        self.x: Array = period.x[self.source] + turns * self.period
+        self.h: Array = period.h[self.source]
+        self.widths: Array = np.diff(period.faces)[self.source]
+        peaks = find_peaks(h[self.source], prominence=PROMINENCE * profile.precursor)[0]
+        self.mean = profile.mean_thickness
+        #: The maxima of each droplet from left to right; only a main drop has several.
+        self.groups: list[list[int]] = []
+        for peak in map(int, peaks):
+            if self.groups and self._joined(self.groups[-1][-1], peak):
+                self.groups[-1].append(peak)
+            else:
+                self.groups.append([peak])
+
+    def is_main(self, peak: int) -> bool:
+        return bool(self.h[peak] > self.mean)
+
+    def valley(self, left: int, right: int) -> int:
+        return left + int(self.h[left:right + 1].argmin())
+
+    def ruptured(self, stretch: Array) -> bool:
+        return bool(stretch.min() <= RUPTURED * self.profile.precursor)
+
+    def _joined(self, left: int, right: int) -> bool:
+        return self.is_main(left) and self.is_main(right) and not self.ruptured(self.h[left:right])
+
+    def crossing(self, apex: int, end: int, level: float) -> float:
+        """Where h, followed from `apex` towards `end`, first falls to `level`; at most `end`."""
+        step = 1 if end > apex else -1
+        path = np.arange(apex, end + step, step)
+        below = path[self.h[path] <= level]
+        if not below.size:
+            return float(self.x[end])
+        pair = [below[0], below[0] - step]
+        return float(np.interp(level, self.h[pair], self.x[pair]))
+
+    def _volume(self, left: float, right: float) -> float:
+        inside = slice(*np.searchsorted(self.x, [left, right]))
+        areas = self.widths[inside]
+        if self.profile.axisymmetric:
+            # A drop on the axis or on the wall must not count its mirror image.
+            cells, source = self.profile.h.size, self.source[inside]
+            areas = np.where(source < cells, self.profile.areas[source % cells], 0)
+        return float(areas @ (self.h[inside] - self.h[0]))
+
+    def droplets(self) -> list[Droplet]:
+        inner = [self.valley(a[-1], b[0]) for a, b in zip(self.groups, self.groups[1:])]
+        valleys = [0, *inner, self.cells]
+        found = (self._droplet(group, valleys[i], valleys[i + 1])
+                 for i, group in enumerate(self.groups))
+        return sorted((each for each in found if each), key=lambda each: each.position)
+
+    def _droplet(self, group: list[int], first: int, last: int) -> Droplet | None:
+        """Nothing for a mirror image."""
+        own = [peak for peak in group if self.source[peak] < self.profile.h.size]
+        if not own:
+            return None
+        apex = max(own, key=lambda peak: self.h[peak])
+        position, height = summit(self.x, self.h, apex)
+        shift = self.x[apex] - self.profile.x[self.source[apex]]
+
+        def span(fraction: float) -> tuple[float, float]:
+            level = self.h[0] + fraction * (height - self.h[0])
+            above = [peak for peak in group if self.h[peak] > level] or [apex]
+            return self.crossing(above[0], first, level), self.crossing(above[-1], last, level)
+
+        (left, right), half = span(FOOT), span(0.5)
+        return Droplet(self.is_main(apex), position - shift, height, half[1] - half[0],
+                       self._volume(left, right), left - shift, right - shift,
+                       self._copies(apex, left - shift, right - shift))
+
+    def _copies(self, apex: int, left: float, right: float) -> int:
+        profile = self.profile
+        if profile.periodic or profile.axisymmetric or self.is_main(apex):
+            return 1
+        if left < profile.faces[0] or right > profile.faces[-1]:
+            return 1
+        cell = self.source[apex]
+        open_to_wall = min(profile.h[:cell + 1].max(), profile.h[cell:].max()) <= self.mean
+        return 2 if open_to_wall else 1
+
+
+def find_droplets(profile: Profile) -> list[Droplet]:
+    """The droplets whose apex is in the domain, from left to right. Rings count as droplets."""
+    return Landscape(profile).droplets()
+
+
+def count_secondary(droplets: Iterable[Droplet]) -> int:
+    """Counts over whole holes, so half of a symmetric film has the number of the whole film."""
+    return sum(droplet.copies for droplet in droplets if not droplet.main)

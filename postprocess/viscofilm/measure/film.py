@@ -1,0 +1,98 @@
+"""The growth of a film's perturbation, the hole that it opens, and the strain on the fluid."""
+
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+
+from ..profile import Array, Profile, summit
+from ..result import Result
+from .droplets import Landscape
+
+LINEAR_AMPLITUDE = 0.02  # of the thickness
+# In steady extension a polymer uncoils at this Weissenberg number, which no linear law describes.
+WEISSENBERG_LIMIT = 0.5
+
+
+def growth_rate(result: Result) -> float:
+    """The slope of ln(h_max − h_min) over the later half of the linear stage; NaN without one.
+
+    That stage lasts while the amplitude is below 2% of the thickness and within a factor of 100
+    of its start. Its first half is left out because the stress may still be relaxing.
+    """
+    if result.setting("initial.shape") != "film" or result.setting("initial.noise", 0):
+        return nan
+    time, low, high = (result.series[name] for name in ("time", "h_min", "h_max"))
+    amplitude = (high - low) / (high + low)
+    if time.size < 3 or amplitude[0] < 1e-13:
+        return nan
+    linear = (amplitude > amplitude[0] / 100) & (
+        amplitude < min(100 * amplitude[0], LINEAR_AMPLITUDE))
+    rows = time.size if linear.all() else int(linear.argmin())
+    if rows < 3:
+        return nan
+    fitted = slice(min(int(np.searchsorted(time, time[rows - 1] / 2)), rows - 2), rows)
+    return float(np.polyfit(time[fitted], np.log((high - low)[fitted]), 1)[0])
+
+
+@dataclass(frozen=True)
+class Hole:
+    centre: float
+    radius: float  # half the distance between its contact lines
+    rim_height: float  # of the higher of the two maxima next to it
+
+
+def _steepest(x: Array, h: Array) -> float:
+    """The inflection point of a flank."""
+    slope = np.abs(np.diff(h) / np.diff(x))
+    return summit((x[1:] + x[:-1]) / 2, slope, int(slope.argmax()))[0]
+
+
+def find_hole(profile: Profile) -> Hole | None:
+    """The widest ruptured stretch between main drops, or between one and its mirror image."""
+    land = Landscape(profile)
+    # Two periods, so that the stretch across the cut is whole.
+    x = np.concatenate([land.x, land.x[1:] + land.period])
+    h = np.concatenate([land.h, land.h[1:]])
+    groups = [*land.groups, *([peak + land.cells for peak in group] for group in land.groups)]
+    mains = [i for i, group in enumerate(land.groups) if land.is_main(group[0])]
+    holes = []
+    for this, following in zip(mains, [*mains[1:], *(i + len(land.groups) for i in mains[:1])]):
+        left, right = groups[this][-1], groups[following][0]
+        if not land.ruptured(h[left:right]):
+            continue
+        # Each flank ends at the valley before the next droplet.
+        falling = slice(left, left + int(h[left:groups[this + 1][0]].argmin()) + 1)
+        before = groups[following - 1][-1]
+        rising = slice(before + int(h[before:right].argmin()), right + 1)
+        start, end = _steepest(x[falling], h[falling]), _steepest(x[rising], h[rising])
+        centre = ((start + end) / 2) % land.period
+        if not profile.periodic:
+            centre = min(centre, land.period - centre)
+        holes.append(Hole(centre, (end - start) / 2,
+                          max(summit(x, h, left)[1], summit(x, h, right)[1])))
+    if profile.axisymmetric:
+        # The hole around the axis is the round one; any other is a ring.
+        holes = [hole for hole in holes if hole.centre < hole.radius] or holes
+    return max(holes, key=lambda hole: hole.radius) if holes else None
+
+
+@dataclass(frozen=True)
+class Strain:
+    rate: float  # the largest |h_t/h| of the run
+    time: float  # when it was reached
+    weissenberg: float  # that rate times λ1; zero for a Newtonian fluid
+    strained: tuple[float, float] | None  # the first and last time past WEISSENBERG_LIMIT
+
+
+def strain(result: Result) -> Strain:
+    time, rate = result.series["time"], result.series["max_relative_rate"]
+    if not np.isfinite(rate).any():
+        return Strain(nan, nan, nan, None)
+    relaxation = float(result.setting("fluid.relaxation_time", 0))
+    if relaxation == result.setting("fluid.retardation_time", 0):
+        relaxation = 0
+    peak = int(np.nanargmax(rate))
+    past = time[relaxation * rate > WEISSENBERG_LIMIT]
+    return Strain(float(rate[peak]), float(time[peak]), float(relaxation * rate[peak]),
+                  (float(past[0]), float(past[-1])) if past.size else None)

@@ -1,0 +1,86 @@
+"""The named measurements of a run: what `info`, `sweep` and `converge` report."""
+
+from math import isnan, nan
+
+import numpy as np
+
+from ..result import Frame, Result
+from .contact_line import contact_line_motion, cox_voinov, rest_angle
+from .droplets import count_secondary, find_droplets
+from .film import WEISSENBERG_LIMIT, find_hole, growth_rate, strain
+
+
+def is_drop(result: Result) -> bool:
+    """Whether the run starts with a contact line, not as an unbroken film."""
+    if result.setting("initial.shape") == "file" and result.series.rows:
+        return bool(result.series["h_min"][0] <= 2 * result.precursor)
+    return bool(result.setting("initial.shape") == "drop")
+
+
+def frame_measurements(frame: Frame) -> dict[str, float]:
+    """Sizes of droplets are means. What the frame does not have is NaN."""
+    profile = frame.profile
+    droplets = find_droplets(profile)
+    values: dict[str, float] = {"main_droplets": sum(droplet.main for droplet in droplets),
+                                "secondary_droplets": count_secondary(droplets)}
+    for kind, main in (("main", True), ("secondary", False)):
+        chosen = [each for each in droplets if each.main == main for _ in range(each.copies)]
+        for size in ("height", "width", "volume"):
+            sizes = [getattr(droplet, size) for droplet in chosen]
+            values[f"{kind}_{size}"] = float(np.mean(sizes)) if sizes else nan
+    hole = None if is_drop(frame.result) else find_hole(profile)
+    values["hole_radius"] = hole.radius if hole else nan
+    values["rim_height"] = hole.rim_height if hole else nan
+    values["hole_centre_h"] = (
+        float(np.interp(hole.centre, *profile.window(hole.centre, hole.centre))) if hole else nan)
+    return values
+
+
+def _contact_line(result: Result, fit_times: tuple[float, float] | None) -> dict[str, float]:
+    motion = contact_line_motion(result)
+    if motion is None or (isnan(result.rupture_time) and not is_drop(result)):
+        return {}
+    values = {"contact_line": motion.position[-1], "contact_line_speed": motion.speed[-1],
+              "capillary_number": motion.capillary[-1], "dynamic_angle": motion.angle[-1],
+              "rest_angle": rest_angle(motion)}
+    if not is_drop(result) and fit_times is None:
+        return values
+    for name, angle in (("cox_voinov", result.setting("substrate.contact_angle")),
+                        ("cox_voinov_rest", values["rest_angle"])):
+        if fit := cox_voinov(motion, angle, fit_times):
+            values |= {f"{name}_exponent": fit.exponent, f"{name}_uncertainty": fit.uncertainty,
+                       "cox_voinov_from_time": fit.times[0], "cox_voinov_to_time": fit.times[1],
+                       "cox_voinov_from_ca": fit.capillary[0], "cox_voinov_to_ca": fit.capillary[1]}
+    return values
+
+
+def measurements(result: Result, fit_times: tuple[float, float] | None = None) -> dict[str, float]:
+    """Every measurement that applies. Those of a state are taken at the end of the run."""
+    series = result.series
+    values = {"rupture_time": result.rupture_time}
+    if series.rows:
+        strained = strain(result)
+        values |= {"growth_rate": growth_rate(result), "end_time": series["time"][-1],
+                   **{name: series[name][-1] for name in ("h_min", "h_max", "energy")},
+                   "mass_drift": np.abs(series["mass"] / series["mass"][0] - 1).max(),
+                   "max_relative_rate": strained.rate, "weissenberg": strained.weissenberg}
+    if len(result) and result.geometry != "surface":
+        values |= frame_measurements(result[-1]) | _contact_line(result, fit_times)
+    return {name: value if isinstance(value, int) else float(value)
+            for name, value in values.items() if np.isfinite(value)}
+
+
+def warnings(result: Result) -> list[str]:
+    """What a reader of the measurements must know."""
+    notes = []
+    if result.status != "complete":
+        reason = result.attrs.get("status_reason")
+        notes.append(f"the run is not complete but {result.status}"
+                     + (f": {reason}" if reason else ""))
+    strained = strain(result)
+    if strained.strained:
+        first, last = strained.strained
+        notes.append(f"the linear constitutive law is strained: λ1 max|h_t/h| reaches "
+                     f"{strained.weissenberg:.3g} at t = {strained.time:.7g}, and passes "
+                     f"{WEISSENBERG_LIMIT} between t = {first:.7g} and {last:.7g}")
+    return notes

@@ -1,0 +1,232 @@
+"""Lazy access to a result file, also while its run goes on."""
+
+import os
+import time as clock
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Iterator, Mapping
+
+import h5py
+import numpy as np
+import yaml
+
+from .errors import InputError, unknown
+from .profile import Array, Profile
+
+if TYPE_CHECKING:
+    import xarray
+
+FORMAT_VERSION = 1
+FIELDS = ("h", "pressure", "Q", "R", "Q_y", "R_y")
+
+
+def _plain(value: Any) -> Any:
+    """An HDF5 attribute as Python text, a number or a list."""
+    if isinstance(value, h5py.Empty):
+        return ""
+    if isinstance(value, (np.ndarray, np.generic)):
+        value = value.item() if value.size == 1 else value.tolist()
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def _with_numbers(node: Any) -> Any:
+    """PyYAML reads 4e5 as text, where the solver reads a number."""
+    if isinstance(node, dict):
+        return {key: item if key == "path" else _with_numbers(item) for key, item in node.items()}
+    if isinstance(node, list):
+        return [_with_numbers(item) for item in node]
+    try:
+        return float(node) if isinstance(node, str) else node
+    except ValueError:
+        return node
+
+
+def parse_case(text: str) -> dict[str, Any]:
+    """A resolved case, as nested dictionaries."""
+    return dict(_with_numbers(yaml.safe_load(text)))
+
+
+class Series(Mapping[str, Array]):
+    """The scalars recorded at every time step. A column is read when it is first used."""
+
+    def __init__(self, group: Mapping[str, Any]) -> None:
+        self._datasets = dict(group.items())
+        self._read: dict[str, Array] = {}
+        self.rows: int = min((len(column) for column in self._datasets.values()), default=0)
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._read:
+            self._read[name] = self._datasets[name][:self.rows]
+        return self._read[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(self._datasets, key=lambda name: name != "time"))
+
+    def __len__(self) -> int:
+        return len(self._datasets)
+
+    def at(self, name: str, time: float) -> float:
+        """A column's value between steps; NaN outside the run."""
+        return float(np.interp(time, self["time"], self[name], left=np.nan, right=np.nan))
+
+
+class Frame:
+    """The fields at one time. Each is read from the file when it is asked for."""
+
+    def __init__(self, result: "Result", index: int) -> None:
+        self.result, self.index = result, index
+        self.time = float(result.times[index])
+
+    def __getitem__(self, field: str) -> Array:
+        if field not in self.result.fields:
+            raise unknown("field", field, self.result.fields)
+        return np.asarray(self.result.file[field][self.index])
+
+    @property
+    def h(self) -> Array:
+        """Cells, or y × x on a surface."""
+        return self["h"]
+
+    @property
+    def x(self) -> Array:
+        centres = self.result.file["x"]
+        return np.asarray(centres[self.index] if centres.ndim == 2 else centres[:])
+
+    @property
+    def y(self) -> Array:
+        return np.asarray(self.result.file["y"][:])
+
+    @property
+    def faces(self) -> Array:
+        """All faces along x; Q and R are on faces[1:]."""
+        length = self.result.length[0]
+        if self.result.mesh == "uniform":
+            return np.linspace(0, length, self.result.shape[-1] + 1)
+        right = self.result.file["x_face"][self.index]
+        return np.concatenate([[right[-1] - length], right])
+
+    @property
+    def profile(self) -> Profile:
+        result = self.result
+        if result.geometry == "surface":
+            raise InputError(f"{result.path} is a surface; this needs a planar or axisymmetric run")
+        return Profile(self.x, self.h, self.faces, result.precursor, result.periodic[0],
+                       result.geometry == "axisymmetric")
+
+
+class Result:
+    """A sequence of frames, with the run's series, case and attributes, in the case's units.
+
+    It holds the frames and steps that were whole when it was opened.
+    """
+
+    def __init__(self, path: Path, file: h5py.File) -> None:
+        self.path, self.file = path, file
+        self.attrs: dict[str, Any] = {name: _plain(value) for name, value in file.attrs.items()}
+        version = self.attrs.get("format_version")
+        if version is None:
+            raise InputError(f"{path} is not a viscofilm result: it has no format_version")
+        if version != FORMAT_VERSION:
+            raise InputError(f"{path} has format version {version}; this viscofilm-post reads "
+                             f"version {FORMAT_VERSION}")
+        self.status: str = self.attrs["status"]
+        self.geometry: str = self.attrs["geometry"]
+        self.mesh: str = self.attrs["mesh"]
+        self.length = tuple(float(side) for side in np.atleast_1d(self.attrs["length"]))
+        ends = self.attrs["boundary"].split(",")
+        self.periodic = tuple(end == "periodic" for end in (ends * 2)[:len(self.length)])
+        self.shape: tuple[int, ...] = file["h"].shape[1:]
+        self.fields = tuple(name for name in FIELDS if name in file)
+        growing = ("time", *self.fields, *(("x", "x_face") if self.mesh == "adaptive" else ()))
+        self.times: Array = file["time"][:min(len(file[name]) for name in growing)]
+        self.series = Series(file["series"])
+
+    def __enter__(self) -> "Result":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.file.close()
+
+    def __repr__(self) -> str:
+        return f"<viscofilm.Result {self.path}: {self.status}, {len(self)} frames of {self.shape}>"
+
+    def __len__(self) -> int:
+        return self.times.size
+
+    def __getitem__(self, index: int) -> Frame:
+        return Frame(self, range(len(self))[index])
+
+    def __iter__(self) -> Iterator[Frame]:
+        return (self[index] for index in range(len(self)))
+
+    def require_frames(self) -> None:
+        if not len(self):
+            raise InputError(f"{self.path} has no frame yet (status: {self.status})")
+
+    def nearest(self, time: float) -> Frame:
+        self.require_frames()
+        return self[int(np.abs(self.times - time).argmin())]
+
+    def spread(self, count: int) -> list[Frame]:
+        """At most `count` frames, evenly spread over those written, with the first and last."""
+        self.require_frames()
+        indices = np.linspace(len(self) - 1, 0, min(count, len(self))).round().astype(int)
+        return [self[index] for index in indices[::-1]]
+
+    @cached_property
+    def case(self) -> dict[str, Any]:
+        """The resolved case, as nested dictionaries."""
+        return parse_case(self.attrs["case"])
+
+    def setting(self, key: str, default: Any = None) -> Any:
+        """A case key by its dotted name, such as fluid.relaxation_time."""
+        node: Any = self.case
+        for part in key.split("."):
+            if not isinstance(node, dict) or part not in node:
+                return default
+            node = node[part]
+        return node
+
+    @property
+    def precursor(self) -> float:
+        return float(self.setting("substrate.precursor"))
+
+    @property
+    def rupture_time(self) -> float:
+        """When min h first fell to 2h*, as the solver found it between steps; NaN if never."""
+        return float(self.attrs["rupture_time"])
+
+    def units(self, dataset: str) -> str:
+        """The units of a dataset such as "h" or "series/mass"; empty if it has none."""
+        text = str(_plain(self.file[dataset].attrs.get("units", "1")))
+        return "" if text == "1" else text
+
+    def long_name(self, dataset: str) -> str:
+        return str(_plain(self.file[dataset].attrs.get("long_name", dataset)))
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Frames and series as one dataset. Fields are read when indexed, while this is open."""
+        from .lazy_dataset import as_dataset
+        return as_dataset(self)
+
+
+def open(path: str | os.PathLike[str]) -> Result:
+    """Opens a result for reading. Raises InputError if it is not one."""
+    path = Path(path)
+    if not path.is_file():
+        raise InputError(f"{path}: " + ("not a file" if path.exists() else "no such file"))
+    if not os.access(path, os.R_OK):
+        raise InputError(f"{path}: no permission to read it")
+    if not h5py.is_hdf5(path):
+        raise InputError(f"{path} is not a viscofilm result: it is not an HDF5 file")
+    # A running solver may be half way through extending the file.
+    for pause in (0.05, 0.2, 0):
+        try:
+            return Result(path, h5py.File(path, "r", locking=False))
+        except (OSError, KeyError, RuntimeError) as error:
+            cause = str(error)
+            clock.sleep(pause)
+    raise InputError(f"{path} is damaged or is not a result: {cause}")
