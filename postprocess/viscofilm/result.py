@@ -222,10 +222,11 @@ def open(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path}: no permission to read it")
     if not h5py.is_hdf5(path):
         raise InputError(f"{path} is not a viscofilm result: it is not an HDF5 file")
-    # A running solver may be half way through extending the file.
-    for pause in (0.05, 0.2, 0):
+    # The lock asks a running solver to hold the file still. It may be in the middle of a change
+    # just now, and some file systems have no locks.
+    for locking, pause in ((None, 0.05), (None, 0.2), (False, 0)):
         try:
-            return Result(path, h5py.File(path, "r", locking=False))
+            return Result(path, h5py.File(path, "r", locking=locking))
         except (OSError, KeyError, RuntimeError) as error:
             cause = str(error)
             clock.sleep(pause)

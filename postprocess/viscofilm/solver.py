@@ -44,6 +44,12 @@ class Solver:
                              "VISCOFILM, or put viscofilm on the PATH")
         return Solver(os.path.abspath(program))
 
+    def shipped(self, name: str) -> Path | None:
+        """A file such as options/bdf.opts, from this solver's installation or source tree."""
+        prefix = Path(self.program).resolve().parents[1]
+        folders = (prefix / "share" / "viscofilm", prefix, Path(__file__).parents[2])
+        return next((folder / name for folder in folders if (folder / name).is_file()), None)
+
     def _ask(self, *words: str) -> str:
         try:
             done = subprocess.run([self.program, *words], stdin=subprocess.DEVNULL, check=False,

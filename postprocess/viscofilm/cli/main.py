@@ -14,6 +14,8 @@ COMMANDS = {
     "plot": "draw one or several results",
     "animate": "make a GIF or MP4 of a result",
     "export": "write profiles, series or measurements as CSV",
+    "sweep": "run a case for several values of its keys, or with several solvers",
+    "converge": "run a case on a ladder of grids or tolerances, and extrapolate",
 }
 INTERRUPTED = 130
 
@@ -31,6 +33,10 @@ def main(words: Sequence[str] | None = None) -> int:
             module = importlib.import_module(f"{__package__}.{name}")
             module.declare(command)
             command.set_defaults(run=module.run)
+            if command.get_default("petsc") is not None and "--" in words:
+                split = words.index("--")
+                command.set_defaults(petsc=words[split + 1:])
+                del words[split:]
     arguments = parser.parse_args(words)
     try:
         status = int(arguments.run(arguments) or 0)

@@ -1,6 +1,6 @@
 """Quantities over time: the solver's series, and measurements of the frames."""
 
-from math import ceil, isnan
+from math import isnan
 from typing import Sequence
 
 import numpy as np
@@ -39,11 +39,8 @@ def figure(results: Sequence[Result], names: Sequence[str] = ()) -> Figure:
     names = names or [name for name in ("h_min", "h_max", "energy", "max_relative_rate", "dt",
                                         "contact_line" if is_drop(results[0]) else "mass")
                       if name in results[0].series]
-    columns = min(len(names), 2)
-    rows = ceil(len(names) / columns)
-    picture = style.new_figure(height=max(2.1 * rows, 3.2))
-    for place, name in enumerate(names, 1):
-        axes = picture.add_subplot(rows, columns, place)
+    picture, panels = style.panels(len(names))
+    for axes, name in zip(panels, names):
         for index, (result, label) in enumerate(zip(results, style.run_labels(results))):
             draw(axes, result, name, label=label, **style.run_style(index))
     if len(results) > 1:

@@ -50,6 +50,13 @@ def new_figure(width: float = 6.8, height: float = 4.0) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
+def panels(count: int) -> tuple[Figure, list[Axes]]:
+    """A figure with so many panels, two in a row."""
+    columns, rows = min(count, 2), (count + 1) // 2
+    figure = new_figure(6.8 if count > 1 else 4.8, max(2.2 * rows, 3.2))
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
 def save(figure: Figure, path: Path, dpi: float = 200) -> None:
     with replacing(path) as draft:
         figure.savefig(draft, dpi=dpi)

@@ -1,20 +1,26 @@
 """The named measurements of a run: what `info`, `sweep` and `converge` report."""
 
-from math import isnan, nan
+from math import nan
 
 import numpy as np
 
 from ..result import Frame, Result
 from .contact_line import contact_line_motion, cox_voinov, rest_angle
-from .droplets import count_secondary, find_droplets
+from .droplets import RUPTURED, count_secondary, find_droplets
 from .film import WEISSENBERG_LIMIT, find_hole, growth_rate, strain
 
 
 def is_drop(result: Result) -> bool:
-    """Whether the run starts with a contact line, not as an unbroken film."""
-    if result.setting("initial.shape") == "file" and result.series.rows:
-        return bool(result.series["h_min"][0] <= 2 * result.precursor)
+    """Whether the run starts as drops; from a file, whether over a fifth of it starts dry."""
+    if result.setting("initial.shape") == "file" and len(result):
+        h = result[0].h
+        areas = None if result.geometry == "surface" else result[0].profile.areas
+        return bool(np.average(h <= RUPTURED * result.precursor, weights=areas) > 0.2)
     return bool(result.setting("initial.shape") == "drop")
+
+
+def has_contact_line(result: Result) -> bool:
+    return is_drop(result) or bool((result.series["h_min"] <= RUPTURED * result.precursor).any())
 
 
 def frame_measurements(frame: Frame) -> dict[str, float]:
@@ -28,7 +34,7 @@ def frame_measurements(frame: Frame) -> dict[str, float]:
         for size in ("height", "width", "volume"):
             sizes = [getattr(droplet, size) for droplet in chosen]
             values[f"{kind}_{size}"] = float(np.mean(sizes)) if sizes else nan
-    hole = None if is_drop(frame.result) else find_hole(profile)
+    hole = None if frame.result.setting("initial.shape") == "drop" else find_hole(profile)
     values["hole_radius"] = hole.radius if hole else nan
     values["rim_height"] = hole.rim_height if hole else nan
     values["hole_centre_h"] = (
@@ -38,7 +44,7 @@ def frame_measurements(frame: Frame) -> dict[str, float]:
 
 def _contact_line(result: Result, fit_times: tuple[float, float] | None) -> dict[str, float]:
     motion = contact_line_motion(result)
-    if motion is None or (isnan(result.rupture_time) and not is_drop(result)):
+    if motion is None or not has_contact_line(result):
         return {}
     values = {"contact_line": motion.position[-1], "contact_line_speed": motion.speed[-1],
               "capillary_number": motion.capillary[-1], "dynamic_angle": motion.angle[-1],

@@ -1,0 +1,82 @@
+"""What the commands that run the solver share."""
+
+import argparse
+import os
+import shlex
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Collection, Sequence
+
+from ..errors import InputError, unknown
+from ..solver import Solver
+from ..study.runner import Runner
+from ..study.runs import Run
+from . import shared
+
+#: What is shown unless --measure says otherwise, most telling first. The tables have everything.
+TELLING = ("rupture_time", "secondary_droplets", "secondary_height", "contact_line",
+           "dynamic_angle", "h_max", "cox_voinov_exponent", "growth_rate", "h_min", "energy")
+
+
+def assignment(text: str) -> tuple[str, str]:
+    key, _, value = text.partition("=")
+    if not key.strip() or not value.strip():
+        raise argparse.ArgumentTypeError(f"'{text}' is not KEY=VALUE")
+    return key.strip(), value.strip()
+
+
+def declare_runner(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("running", "PETSc options for every run follow a lone --.")
+    group.add_argument("--jobs", "-j", type=shared.count, metavar="N",
+                       help="runs at once (default: as many as the cores allow)")
+    group.add_argument("--ranks", type=shared.count, default=1, metavar="N", help="for each run")
+    group.add_argument("--launcher", type=shlex.split, metavar="WORDS",
+                       help="what stands before the number of ranks (default: 'mpiexec -n')")
+    group.add_argument("--walltime", metavar="LIMIT",
+                       help="each run stops with a checkpoint before this limit")
+    group.add_argument("--retry-failed", action="store_true", help="try failed runs again")
+    shared.declare_solver(parser)
+    parser.set_defaults(petsc=[])
+
+
+def declare_study(parser: argparse.ArgumentParser, name: str) -> None:
+    parser.add_argument("case", type=Path, metavar="CASE.yaml")
+    parser.add_argument("--set", type=assignment, action="append", default=[], metavar="KEY=VALUE",
+                        help="for every run")
+    parser.add_argument("--folder", type=Path, metavar="FOLDER",
+                        help=f"for runs, table and picture (default: CASE-{name})")
+    parser.add_argument("--measure", type=lambda text: text.split(","), metavar="NAME,...",
+                        help="the measurements to print and draw")
+    parser.add_argument("--format", choices=("png", "pdf", "svg"), default="png",
+                        help="of the picture")
+
+
+def runner(arguments: argparse.Namespace, alone: bool = False) -> Runner:
+    """`alone` is for runs that are timed."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    jobs = arguments.jobs or (1 if alone else max((cores or 1) // arguments.ranks, 1))
+    return Runner(Solver.find(arguments.solver), jobs, arguments.ranks, arguments.launcher,
+                  arguments.walltime, arguments.retry_failed)
+
+
+def base_run(arguments: argparse.Namespace) -> Run:
+    if not arguments.case.is_file():
+        raise InputError(f"{arguments.case}: no such file")
+    folder = arguments.folder or Path(f"{arguments.case.stem}-{arguments.command}")
+    return Run(folder, "", arguments.case, dict(arguments.set), tuple(arguments.petsc))
+
+
+def with_inputs(base: Run, resolved: dict[str, Any], varied: Collection[str] = ()) -> Run:
+    """Adds the files that the case names."""
+    sections = {"initial.path": resolved["initial"],
+                "substrate.pattern.path": resolved["substrate"].get("pattern", {})}
+    return replace(base, inputs=tuple(Path(section["path"]) for key, section in sections.items()
+                                      if "path" in section and key not in varied))
+
+
+def shown(asked: Sequence[str] | None, known: Collection[str],
+          telling: Sequence[str] = TELLING) -> list[str]:
+    for name in asked or ():
+        if known and name not in known:
+            raise unknown("measurement", name, known)
+    return [name for name in asked or telling if name in known][:None if asked else 6]

@@ -1,0 +1,109 @@
+"""viscofilm-post sweep"""
+
+import argparse
+from pathlib import Path
+from typing import Any, Mapping, Sequence
+
+from ..draw import style
+from ..draw.studies import sweep_figure
+from ..errors import InputError
+from ..files import aligned, write_csv
+from ..solver import DONE, SOLVER_FAILURE, STOPPED, Solver
+from ..study import sweep
+from . import shared, studies
+
+OF_SOLVERS = ("solve_seconds", "steps", "newton_iterations", "krylov_iterations", "h_error",
+              "rupture_time_error")
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    studies.declare_study(parser, "sweep")
+    parser.add_argument("--vary", type=studies.assignment, action="append", default=[],
+                        metavar="KEY=V1,V2,...",
+                        help="values or ranges FIRST:LAST:STEP; several keys give all combinations")
+    parser.add_argument("--options-files", nargs="+", type=Path, default=[], metavar="FILE",
+                        help="compare solvers; a folder stands for its .opts files")
+    part = parser.add_argument_group("job arrays").add_mutually_exclusive_group()
+    part.add_argument("--count", action="store_true", help="print the number of runs")
+    part.add_argument("--index", type=int, metavar="I", help="do run I alone, counted from 0")
+    part.add_argument("--collect", action="store_true",
+                      help="run nothing; make the table and picture of what there is")
+    studies.declare_runner(parser)
+
+
+def _axes(arguments: argparse.Namespace) -> dict[str, list[str]]:
+    axes: dict[str, list[str]] = {}
+    for key, values in arguments.vary:
+        if key in axes or key in dict(arguments.set):
+            raise InputError(f"{key} is given twice")
+        axes[key] = sweep.parse_values(values)
+    for path in arguments.options_files:
+        files = sorted(path.glob("*.opts")) if path.is_dir() else [path]
+        if not files or not files[0].is_file():
+            raise InputError(f"{path}: no such file, nor a folder of .opts files")
+        axes.setdefault(sweep.OPTIONS, []).extend(map(str, files))
+    if not axes:
+        raise InputError("nothing to sweep; give --vary KEY=V1,V2,... or --options-files")
+    return axes
+
+
+def _resolve_any(solver: Solver, members: Sequence[sweep.Member]) -> dict[str, Any]:
+    """A mistake that the first, middle and last run share stops the sweep before it begins."""
+    refusals = []
+    for index in sorted({0, len(members) // 2, len(members) - 1}):
+        try:
+            return solver.resolve(members[index].run.case, members[index].run.settings)
+        except InputError as error:
+            refusals.append(error)
+    raise refusals[0]
+
+
+def _collect(arguments: argparse.Namespace, axes: Mapping[str, Sequence[str]],
+             members: Sequence[sweep.Member]) -> int:
+    folder = members[0].run.folder
+    columns, rows = sweep.table(members)
+    statuses = {row["status"] for row in rows}
+    if statuses == {"not run"}:
+        raise InputError(f"{folder} has no run of this sweep")
+    write_csv(folder / "sweep.csv", columns, ([row.get(name) for name in columns] for row in rows))
+    names = studies.shown(arguments.measure, columns[len(axes) + 1:-2],
+                          OF_SOLVERS if sweep.OPTIONS in axes else studies.TELLING)
+    printed = [*axes, "status", *names]
+    print(aligned([printed, *([row.get(name) for name in printed] for row in rows)]))
+    for member, row in zip(members, rows):
+        if row["reason"]:
+            shared.warn(f"{member.run.label}: {row['reason']}")
+    if any(each.reference and each.reference.outcome().status != "complete" for each in members):
+        shared.warn("errors are missing because a reference run is not complete")
+    print(folder / "sweep.csv")
+    if names:
+        picture = folder / f"sweep.{arguments.format}"
+        with style.applied():
+            style.save(sweep_figure(axes, rows, names), picture)
+        print(picture)
+    if statuses == {"complete"}:
+        return DONE
+    return SOLVER_FAILURE if statuses <= {"complete", "failed", "damaged"} else STOPPED
+
+
+def run(arguments: argparse.Namespace) -> int:
+    axes, base = _axes(arguments), studies.base_run(arguments)
+    runner = studies.runner(arguments, alone=sweep.OPTIONS in axes)
+    resolved = _resolve_any(runner.solver, sweep.members(base, axes))
+    members = sweep.members(studies.with_inputs(base, resolved, axes), axes)
+    if sweep.OPTIONS in axes:
+        high_order = runner.solver.shipped("options/bdf.opts")
+        members = sweep.with_references(members, resolved["time"]["tolerance"],
+                                        ("-options_file", str(high_order)) if high_order else ())
+    references = {each.reference.result: each.reference for each in members if each.reference}
+    runs = [*(member.run for member in members), *references.values()]
+    if arguments.count:
+        print(len(runs))
+        return DONE
+    if arguments.index is not None:
+        if not 0 <= arguments.index < len(runs):
+            raise InputError(f"--index {arguments.index}: the runs are 0 to {len(runs) - 1}")
+        return runner.complete([runs[arguments.index]])
+    status = DONE if arguments.collect else runner.complete(runs)
+    collected = _collect(arguments, axes, members)
+    return status or collected

@@ -1,0 +1,1 @@
+"""Many runs of the solver: sweeps and convergence studies."""

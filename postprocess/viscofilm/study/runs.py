@@ -1,0 +1,71 @@
+"""One run of a study: its name, its files and what came of it."""
+
+import hashlib
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Mapping
+
+from ..errors import InputError
+from ..measure import measurements
+from ..result import open
+from ..solver import complaint
+
+COSTS = ("solve_seconds", "steps", "rejected_steps", "newton_iterations", "krylov_iterations")
+
+
+def _contents(path: Path) -> bytes:
+    """Enough of a file to notice a change; the solver reports one that is missing."""
+    if not path.is_file():
+        return b""
+    with path.open("rb") as stream:
+        return stream.read(1 << 24) + b"%d" % path.stat().st_size
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str  # the result's, or "failed" without a result, or "not run"
+    reason: str = ""
+    values: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+    label: str
+    case: Path
+    settings: Mapping[str, Any]
+    options: tuple[str, ...] = ()  # for PETSc
+    inputs: tuple[Path, ...] = ()  # files that the case names
+
+    @cached_property
+    def result(self) -> Path:
+        """Named by all that decides it, so that a changed study never reuses a stale run."""
+        digest = hashlib.sha256(repr(sorted((k, str(v)) for k, v in self.settings.items()))
+                                .encode())
+        for path in (self.case, *self.inputs):
+            digest.update(_contents(path))
+        for before, word in zip(("", *self.options), self.options):
+            digest.update(_contents(Path(word)) if before == "-options_file" else word.encode())
+        name = re.sub(r"[^A-Za-z0-9.=+-]+", "_", self.label).strip("_.-")[:100]
+        return self.folder / f"{name}-{digest.hexdigest()[:8]}.h5"
+
+    @property
+    def log(self) -> Path:
+        return self.result.with_suffix(".log")
+
+    def outcome(self, measured: bool = False) -> Outcome:
+        """With `measured`, a complete run comes with its measurements and costs."""
+        if not self.result.exists():
+            if not self.log.exists():
+                return Outcome("not run")
+            return Outcome("failed", complaint(self.log.read_text("utf-8", "replace")))
+        try:
+            with open(self.result) as result:
+                if result.status != "complete":
+                    return Outcome(result.status, result.attrs["status_reason"])
+                costs = {name: result.attrs[name] for name in COSTS}
+                return Outcome("complete", "", measurements(result) | costs if measured else {})
+        except InputError as error:
+            return Outcome("damaged", str(error))
