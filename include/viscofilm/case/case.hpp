@@ -12,7 +12,7 @@ namespace viscofilm {
 enum class Geometry { planar, axisymmetric, surface };
 enum class Boundary { wall, periodic };
 enum class Mesh { uniform, adaptive };
-enum class Shape { film, drop, file };
+enum class Shape { film, drop, file, hole };
 enum class PatternKind { none, stripes, patches, file };
 enum class StopAt { end, rupture, steady };
 
@@ -25,11 +25,29 @@ struct Domain {
   std::array<Boundary, 2> boundary{Boundary::wall, Boundary::wall};
 
   [[nodiscard]] int dimension() const { return geometry == Geometry::surface ? 2 : 1; }
+  [[nodiscard]] bool periodic(int axis) const { return boundary[axis] == Boundary::periodic; }
+  /// On an adaptive mesh, the mean.
+  [[nodiscard]] double spacing(int axis) const {
+    return length[axis] / static_cast<double>(cells[axis]);
+  }
+  [[nodiscard]] double cell_count() const {
+    return static_cast<double>(cells[0]) * static_cast<double>(cells[1]);
+  }
 };
+
+using Point = std::array<double, 2>;
 
 /// Regions of the substrate with another contact angle.
 struct Pattern {
   PatternKind kind = PatternKind::none;
+  double contact_angle = 0;  // degrees, inside the stripes or patches
+  int across = 0;            // the axis along which stripes alternate
+  std::array<double, 2> period{0, 0};
+  Point offset{0, 0};
+  std::vector<Point> centres;  // of patches that are not on a lattice
+  double width = 0;
+  double edge = 0;
+  std::string path;
 };
 
 struct Initial {
@@ -37,13 +55,26 @@ struct Initial {
   double thickness = 1;
   double amplitude = 0.01;
   std::array<double, 2> wavenumber{0, 0};
-  double noise = 0;
+  double noise = 0;  // root mean square, relative to the thickness
+  double noise_length = 1;
   std::uint64_t seed = 0;
-  double radius = 3;  // of the cap's circle
-  double angle = 30;  // degrees
+  double radius = 3;  // of the cap's circle, or of a hole
+  std::vector<Point> centres{{0, 0}};
+  std::vector<double> radii;  // one for each centre, if they differ
+  double angle = 30;          // degrees
   double smoothing = 0;
   std::string path;
+  std::int64_t frame = -1;  // of a result; negative counts from the end
+  bool extend = false;      // a profile that is shorter than the domain goes on flat
   StressStart stress = StressStart::at_rest;
+
+  [[nodiscard]] double radius_of(std::size_t centre) const {
+    return radii.empty() ? radius : radii[centre];
+  }
+  /// How far a drop or a hole reaches from its centre.
+  [[nodiscard]] double footprint(std::size_t centre) const {
+    return radius_of(centre) * (shape == Shape::drop ? std::sin(radians(angle)) : 1);
+  }
 };
 
 struct Time {
@@ -55,7 +86,7 @@ struct Time {
 
 /// When frames are written, besides the start and the end. Zero turns a rule off.
 struct Output {
-  std::vector<double> times;
+  std::vector<double> times;  // increasing, and none after the end
   double every = 0;
   std::int64_t frames = 0;
   std::vector<double> after_rupture;
@@ -74,6 +105,7 @@ struct Scales {
   double length = 1;
   double time = 1;
   double pressure = 1;
+  double acceleration = 1;
 };
 
 /// A checked case with nothing left to derive, in the model's dimensionless units.

@@ -28,6 +28,9 @@ LoadedCase load_case(const std::string& path, const Overrides& overrides = {});
 LoadedCase parse_case(std::string_view yaml, const Overrides& overrides = {},
                       const std::string& origin = "case");
 
+/// The fluid, substrate, gravity, scales and film thickness of a case file, without the rest.
+Case load_physics(const std::string& path, const Overrides& overrides = {});
+
 /// The keys of the physics, the grid or the start in which two cases differ, such as
 /// "fluid.relaxation_time". A run can be resumed only if there are none.
 std::vector<std::string> physical_differences(const LoadedCase& before, const LoadedCase& after);

@@ -14,12 +14,17 @@ struct Arguments {
   std::string output;                  // for `run`, never empty: the case's name with .h5 if unset
   std::vector<std::string> overrides;  // --set key.path=value
   bool overwrite = false;
+  bool machine_readable = false;           // --yaml, --csv or --markdown
   double walltime = 0;                     // seconds; 0 for no limit
   std::vector<std::string> petsc_options;  // already in PETSc's database when a command runs
   std::string command_line;                // as typed, quoted for a shell
 };
 
-/// `words` starts with the program's name. Throws InputError.
+/// `words` starts with the program's name. A case or an options file that is not found as typed is
+/// looked up among the shipped ones. Throws InputError.
 Arguments parse_arguments(const std::vector<std::string>& words);
+
+/// What --help says about the commands and their flags.
+std::string usage();
 
 }  // namespace viscofilm

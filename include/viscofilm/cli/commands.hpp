@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "viscofilm/cli/arguments.hpp"
 
 namespace viscofilm {
@@ -18,5 +20,18 @@ constexpr int stopped = 85;
 
 int run(const Arguments& arguments);
 int resume(const Arguments& arguments);
+
+// These need neither MPI nor PETSc, so they work on a login node. They return what to print.
+
+struct Printout {
+  std::string out;
+  std::string err{};
+};
+
+Printout check(const Arguments& arguments);
+Printout stability(const Arguments& arguments);
+Printout keys(const Arguments& arguments);
+Printout help();
+Printout version();
 
 }  // namespace viscofilm

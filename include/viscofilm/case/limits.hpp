@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstddef>
+
+/// What input may not exceed; docs/input.md lists the same.
+namespace viscofilm::limits {
+
+constexpr std::size_t case_bytes = 1'000'000;
+constexpr std::size_t table_bytes = 100'000'000;
+constexpr std::size_t nesting = 8;
+constexpr std::size_t aliases = 100;
+constexpr std::size_t yaml_values = 50'000;  // with aliases expanded
+constexpr std::size_t centres = 1000;
+constexpr double cells = 1e11;
+constexpr double fewest_cells = 4;  // on a line
+constexpr double frames = 100'000;
+constexpr double noise_values = 1e9;
+/// Any number is 0 or between these in size, so that its powers stay finite.
+constexpr double smallest = 1e-30;
+constexpr double largest = 1e30;
+
+}  // namespace viscofilm::limits

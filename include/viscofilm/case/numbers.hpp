@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace viscofilm {
+
+/// What a value measures. The first three mean the same in a dimensionless case and an SI one.
+enum class Unit {
+  none,
+  degrees,
+  seconds,  // on the wall clock
+  length,
+  time,
+  per_length,
+  per_time,
+  acceleration,
+  viscosity,
+  tension,
+  density
+};
+
+/// Such as "m"; empty for Unit::none.
+std::string_view si_symbol(Unit unit);
+/// `value` in the unit that `symbol` names, such as "nm" or "°", converted to SI or to degrees.
+std::optional<double> convert(double value, std::string_view symbol, Unit unit);
+
+/// A number as people write it, with whatever follows it.
+struct Numeral {
+  double value = 0;  // may be NaN or infinite
+  std::string_view suffix;
+  char mark = 0;           // the decimal point or comma, if there is one
+  bool ambiguous = false;  // as in 1,234: the mark could as well separate thousands
+};
+
+/// Reads 4e5, +.5, 1d-2, 0,01, 1_000, 1 000, 1,234.5 and 4×10^5. None if `text` starts otherwise.
+std::optional<Numeral> read_numeral(std::string_view text);
+
+/// The shortest text that reads back as `value`, and as a number in any YAML parser.
+std::string exact(double value);
+
+}  // namespace viscofilm

@@ -1,0 +1,304 @@
+#include "viscofilm/case/keys.hpp"
+
+#include <algorithm>
+
+#include "viscofilm/case/limits.hpp"
+#include "viscofilm/case/text.hpp"
+
+namespace viscofilm {
+namespace {
+
+constexpr Range positive{.low = 0, .open_low = true};
+constexpr Range not_negative{.low = 0};
+constexpr Range wetting_angle{.low = 0, .high = 180, .open_high = true};
+
+// Each list is in the order of its enum.
+constexpr std::string_view geometries = "planar|axisymmetric|surface";
+constexpr std::string_view boundaries = "wall|periodic";
+constexpr std::string_view meshes = "uniform|adaptive";
+constexpr std::string_view shapes = "film|drop|file|hole";
+constexpr std::string_view stresses = "at-rest|unstressed|flowing";
+constexpr std::string_view patterns = "none|stripes|patches|file";
+constexpr std::string_view stops = "end|rupture|steady";
+
+template <class Enum>
+Enum chosen(std::string_view words, const std::string& word) {
+  const auto all = choices(words);
+  return static_cast<Enum>(std::find(all.begin(), all.end(), word) - all.begin());
+}
+
+double one(const Value& value) { return value.numbers.front(); }
+std::int64_t whole(double number) { return static_cast<std::int64_t>(number); }
+/// `unused` stands for y on a line.
+Point two(const Value& value, double unused = 0) {
+  return {value.numbers.front(), value.numbers.size() > 1 ? value.numbers[1] : unused};
+}
+std::vector<Point> points(const Value& value) {
+  std::vector<Point> result;
+  for (std::size_t i = 0; i < value.numbers.size(); i += value.paired ? 2 : 1) {
+    result.push_back({value.numbers[i], value.paired ? value.numbers[i + 1] : 0});
+  }
+  return result;
+}
+
+using In = const Value&;
+
+// clang-format off
+std::vector<Key> declare_keys() {
+  return {
+  {.name = "units.viscosity", .range = positive, .unit = Unit::viscosity, .derived = "none",
+   .description = "Zero-shear viscosity η, solvent and polymer together. With the surface "
+                  "tension, it puts the case and its result in SI units."},
+  {.name = "units.surface_tension", .range = positive, .unit = Unit::tension, .derived = "none",
+   .description = "Surface tension σ."},
+  {.name = "units.density", .range = positive, .unit = Unit::density, .derived = "none",
+   .description = "Density ρ, needed only with gravity."},
+  {.name = "units.length", .range = positive, .unit = Unit::length,
+   .derived = "the thickness, the drop's radius, or 100 precursors",
+   .description = "The length L that the solver counts as 1."},
+
+  {.name = "fluid.relaxation_time", .range = not_negative, .unit = Unit::time, .fallback = "0",
+   .description = "λ1. Equal times make the fluid Newtonian.",
+   .store = [](Case& c, In v) { c.fluid.relaxation_time = one(v); }},
+  {.name = "fluid.retardation_time", .range = not_negative, .unit = Unit::time, .fallback = "0",
+   .description = "λ2, at most λ1. Zero makes an elastic fluid a Maxwell fluid.",
+   .store = [](Case& c, In v) { c.fluid.retardation_time = one(v); }},
+
+  {.name = "substrate.slip_length", .range = not_negative, .unit = Unit::length, .fallback = "0",
+   .description = "Navier slip length b.",
+   .store = [](Case& c, In v) { c.substrate.slip_length = one(v); }},
+  {.name = "substrate.contact_angle", .range = wetting_angle, .unit = Unit::degrees,
+   .fallback = "45", .description = "Equilibrium contact angle θe; 0 wets completely.",
+   .store = [](Case& c, In v) { c.substrate.contact_angle = one(v); }},
+  {.name = "substrate.precursor", .range = positive, .unit = Unit::length, .fallback = "0.01",
+   .description = "Precursor thickness h*, at which the disjoining pressure vanishes.",
+   .store = [](Case& c, In v) { c.substrate.precursor = one(v); }},
+  {.name = "substrate.exponents", .count = Count::pair,
+   .range = {.low = 1, .high = 50, .open_low = true}, .fallback = "[3, 2]",
+   .description = "Exponents m1 > m2 of the disjoining pressure.",
+   .store = [](Case& c, In v) { c.substrate.exponents = two(v); }},
+
+  {.name = "substrate.pattern.kind", .type = Type::word, .words = patterns, .fallback = "none",
+   .description = "Where the contact angle differs. Axisymmetric stripes are rings; patches are "
+                  "discs, or intervals on a line.",
+   .store = [](Case& c, In v) { c.pattern.kind = chosen<PatternKind>(patterns, v.words[0]); }},
+  {.name = "substrate.pattern.contact_angle", .range = wetting_angle, .unit = Unit::degrees,
+   .when = "substrate.pattern.kind", .is = "stripes|patches",
+   .description = "Contact angle inside the stripes or patches.",
+   .store = [](Case& c, In v) { c.pattern.contact_angle = one(v); }},
+  {.name = "substrate.pattern.across", .type = Type::word, .words = "x|y", .fallback = "x",
+   .when = "substrate.pattern.kind", .is = "stripes",
+   .description = "The axis along which stripes alternate.",
+   .store = [](Case& c, In v) { c.pattern.across = chosen<int>("x|y", v.words[0]); }},
+  {.name = "substrate.pattern.period", .count = Count::per_axis, .range = positive,
+   .unit = Unit::length, .derived = "from count", .when = "substrate.pattern.kind",
+   .is = "stripes|patches", .excludes = "substrate.pattern.count|substrate.pattern.centres",
+   .description = "Distance from one stripe or patch to the next.",
+   .store = [](Case& c, In v) { c.pattern.period = two(v); }},
+  {.name = "substrate.pattern.count", .count = Count::per_axis, .range = positive, .derived = "1",
+   .when = "substrate.pattern.kind", .is = "stripes|patches",
+   .excludes = "substrate.pattern.period|substrate.pattern.centres",
+   .description = "Periods in the domain."},
+  {.name = "substrate.pattern.centres", .count = Count::points, .range = not_negative,
+   .unit = Unit::length, .derived = "a lattice", .when = "substrate.pattern.kind", .is = "patches",
+   .excludes = "substrate.pattern.period|substrate.pattern.count|substrate.pattern.offset",
+   .description = "Centres of single patches.",
+   .store = [](Case& c, In v) { c.pattern.centres = points(v); }},
+  {.name = "substrate.pattern.offset", .count = Count::per_axis, .unit = Unit::length,
+   .derived = "0", .when = "substrate.pattern.kind", .is = "stripes|patches",
+   .excludes = "substrate.pattern.centres",
+   .description = "Centre of one of the repeating stripes or patches.",
+   .store = [](Case& c, In v) { c.pattern.offset = two(v); }},
+  {.name = "substrate.pattern.width", .range = positive, .unit = Unit::length,
+   .derived = "half the period", .when = "substrate.pattern.kind", .is = "stripes|patches",
+   .description = "Width of a stripe or diameter of a patch, to the middle of its edges.",
+   .store = [](Case& c, In v) { c.pattern.width = one(v); }},
+  {.name = "substrate.pattern.edge", .range = positive, .unit = Unit::length,
+   .derived = "a quarter of the width, or of a narrower gap", .when = "substrate.pattern.kind",
+   .is = "stripes|patches",
+   .description = "Distance over which 1 − cos θe changes from one value to the other.",
+   .store = [](Case& c, In v) { c.pattern.edge = one(v); }},
+  {.name = "substrate.pattern.path", .type = Type::path, .when = "substrate.pattern.kind",
+   .is = "file", .description = "A table of contact angles in degrees.",
+   .store = [](Case& c, In v) { c.pattern.path = v.words[0]; }},
+
+  {.name = "gravity.strength", .range = not_negative, .unit = Unit::acceleration, .fallback = "0",
+   .description = "Bond number G = ρgL²/σ; in an SI case, the acceleration g.",
+   .store = [](Case& c, In v) { c.gravity.strength = one(v); }},
+  {.name = "gravity.tilt", .range = {.low = -180, .high = 180}, .unit = Unit::degrees,
+   .fallback = "0",
+   .description = "Tilt α of the substrate: positive drains towards larger x, 180 hangs the film.",
+   .store = [](Case& c, In v) { c.gravity.tilt = one(v); }},
+
+  {.name = "initial.shape", .type = Type::word, .words = shapes, .fallback = "film",
+   .description = "A rippled film, circular caps on the precursor, a profile from a file, or a "
+                  "film with holes down to the precursor.",
+   .store = [](Case& c, In v) { c.initial.shape = chosen<Shape>(shapes, v.words[0]); }},
+  {.name = "initial.thickness", .range = positive, .unit = Unit::length, .fallback = "1",
+   .when = "initial.shape", .is = "film|hole", .description = "Thickness h0 of the flat film.",
+   .store = [](Case& c, In v) { c.initial.thickness = one(v); }},
+  {.name = "initial.amplitude", .range = {-1, 1, true, true}, .derived = "0.01, or 0 with noise",
+   .when = "initial.shape", .is = "film",
+   .description = "δ in h0 (1 + δ cos kx); axisymmetric, in h0 (1 + δ J0(kr)).",
+   .store = [](Case& c, In v) { c.initial.amplitude = one(v); }},
+  {.name = "initial.wavenumber", .count = Count::per_axis, .unit = Unit::per_length,
+   .words = "fastest", .derived = "fastest", .when = "initial.shape", .is = "film",
+   .description = "k of the ripple. On a surface, one value is a ripple along x.",
+   .store = [](Case& c, In v) { c.initial.wavenumber = two(v); }},
+  {.name = "initial.noise", .range = {.low = 0, .high = 0.2, .open_high = true}, .fallback = "0",
+   .when = "initial.shape", .is = "film",
+   .description = "Root mean square of smooth random roughness, relative to the thickness.",
+   .store = [](Case& c, In v) { c.initial.noise = one(v); }},
+  {.name = "initial.noise_length", .range = positive, .unit = Unit::length,
+   .derived = "a tenth of the fastest wavelength, at most an eighth of the domain",
+   .when = "initial.shape", .is = "film",
+   .description = "Distance between the independent values that the noise is smoothed from.",
+   .store = [](Case& c, In v) { c.initial.noise_length = one(v); }},
+  {.name = "initial.seed", .type = Type::integer, .range = {.low = 0, .high = 9e15},
+   .fallback = "0", .when = "initial.shape", .is = "film",
+   .description = "Picks the noise, which is the same on any grid and rank count.",
+   .store = [](Case& c, In v) { c.initial.seed = static_cast<std::uint64_t>(one(v)); }},
+  {.name = "initial.radius", .count = Count::several, .range = positive, .unit = Unit::length,
+   .fallback = "3", .when = "initial.shape", .is = "drop|hole",
+   .description = "Radius of a hole, or of a cap's circle, whose base reaches radius · sin(angle). "
+                  "A list gives one for each centre.",
+   .store = [](Case& c, In v) {
+     c.initial.radius = one(v);
+     if (v.numbers.size() > 1) c.initial.radii = v.numbers;
+   }},
+  {.name = "initial.angle", .range = {0, 90, true, true}, .unit = Unit::degrees, .fallback = "30",
+   .when = "initial.shape", .is = "drop", .description = "Angle θi of the cap at its edge.",
+   .store = [](Case& c, In v) { c.initial.angle = one(v); }},
+  {.name = "initial.smoothing", .range = not_negative, .unit = Unit::length,
+   .derived = "0 for a drop, the radius for a hole", .when = "initial.shape", .is = "drop|hole",
+   .description = "Width over which a cap's corner is rounded, or the width of a hole's side.",
+   .store = [](Case& c, In v) { c.initial.smoothing = one(v); }},
+  {.name = "initial.centres", .count = Count::points, .range = not_negative, .unit = Unit::length,
+   .derived = "on the wall at 0, or midway between periodic ends", .when = "initial.shape",
+   .is = "drop|hole", .description = "Centres of the drops or holes.",
+   .store = [](Case& c, In v) { c.initial.centres = points(v); }},
+  {.name = "initial.path", .type = Type::path, .when = "initial.shape", .is = "file",
+   .description = "A table of heights, or an earlier result.",
+   .store = [](Case& c, In v) { c.initial.path = v.words[0]; }},
+  {.name = "initial.frame", .type = Type::integer, .range = {.low = -1e9, .high = 1e9},
+   .words = "last", .derived = "last", .when = "initial.shape", .is = "file",
+   .description = "The frame of a result, from 0; negative numbers count from the end.",
+   .store = [](Case& c, In v) { c.initial.frame = whole(one(v)); }},
+  {.name = "initial.beyond", .type = Type::word, .words = "refuse|flat", .fallback = "refuse",
+   .when = "initial.shape", .is = "file",
+   .description = "What to do where the domain is longer than the profile.",
+   .store = [](Case& c, In v) { c.initial.extend = v.words[0] == "flat"; }},
+  {.name = "initial.stress", .type = Type::word, .words = stresses, .fallback = "at-rest",
+   .description = "The polymer stress at t = 0: such that nothing moves, zero, or already steady.",
+   .store = [](Case& c, In v) { c.initial.stress = chosen<StressStart>(stresses, v.words[0]); }},
+
+  {.name = "domain.geometry", .type = Type::word, .words = geometries, .fallback = "planar",
+   .description = "h(x), h(r) about the axis x = 0, or h(x, y).",
+   .store = [](Case& c, In v) { c.domain.geometry = chosen<Geometry>(geometries, v.words[0]); }},
+  {.name = "domain.length", .count = Count::per_axis, .range = positive, .unit = Unit::length,
+   .derived = "one wavelength, room for the drops or holes, or the file's extent",
+   .excludes = "domain.wavelengths", .description = "The domain is [0, length].",
+   .store = [](Case& c, In v) { c.domain.length = two(v, 1); }},
+  {.name = "domain.wavelengths", .count = Count::per_axis, .range = positive, .derived = "1",
+   .when = "initial.shape", .is = "film", .excludes = "domain.length",
+   .description = "The length in wavelengths of the ripple; 0.5 is half of a symmetric film. "
+                  "Axisymmetric, each half wavelength reaches the next extremum of J0."},
+  {.name = "domain.boundary", .type = Type::word, .count = Count::per_axis, .words = boundaries,
+   .fallback = "wall", .description = "A wall lets nothing through and mirrors the film.",
+   .store = [](Case& c, In v) {
+     for (int axis = 0; axis < c.domain.dimension(); ++axis) {
+       c.domain.boundary[axis] =
+           chosen<Boundary>(boundaries, axis == 0 ? v.words.front() : v.words.back());
+     }
+   }},
+  {.name = "domain.mesh", .type = Type::word, .words = meshes, .fallback = "uniform",
+   .description = "Equal cells, or cells that follow the solution (not on a surface).",
+   .store = [](Case& c, In v) { c.domain.mesh = chosen<Mesh>(meshes, v.words[0]); }},
+  {.name = "domain.cells", .type = Type::integer, .count = Count::per_axis,
+   .range = {.low = 1, .high = limits::cells},
+   .derived = "from the spacing; adaptive, by the number of wavelengths or drops",
+   .excludes = "domain.spacing", .description = "Number of cells.",
+   .store = [](Case& c, In v) { c.domain.cells = {whole(one(v)), whole(two(v, 1)[1])}; }},
+  {.name = "domain.spacing", .count = Count::per_axis, .range = positive, .unit = Unit::length,
+   .derived = "half the precursor", .when = "domain.mesh", .is = "uniform",
+   .excludes = "domain.cells",
+   .description = "Cell width, adjusted so that a whole number of cells fits."},
+
+  {.name = "time.end", .range = positive, .unit = Unit::time,
+   .description = "The time at which the run ends.",
+   .store = [](Case& c, In v) { c.time.end = one(v); }},
+  {.name = "time.tolerance", .range = {.low = 1e-14, .high = 0.1}, .fallback = "1.0e-6",
+   .description = "Relative error allowed in one time step.",
+   .store = [](Case& c, In v) { c.time.tolerance = one(v); }},
+  {.name = "time.stop_at", .type = Type::word, .words = stops, .fallback = "end",
+   .description = "Ends the run early: at rupture (or its last output.after_rupture frame), or "
+                  "once nothing moves.",
+   .store = [](Case& c, In v) { c.time.stop_at = chosen<StopAt>(stops, v.words[0]); }},
+  {.name = "time.steady_rate", .range = positive, .unit = Unit::per_time,
+   .derived = "1e-9 in model units", .when = "time.stop_at", .is = "steady",
+   .description = "The film is steady once h_t/h is smaller than this everywhere.",
+   .store = [](Case& c, In v) { c.time.steady_rate = one(v); }},
+
+  {.name = "output.times", .count = Count::list, .range = not_negative, .unit = Unit::time,
+   .fallback = "[]", .description = "Times of frames. The start and the end are always written.",
+   .store = [](Case& c, In v) { c.output.times = v.numbers; }},
+  {.name = "output.every", .range = not_negative, .unit = Unit::time, .fallback = "0",
+   .description = "Time between evenly spaced frames; 0 for none.",
+   .store = [](Case& c, In v) { c.output.every = one(v); }},
+  {.name = "output.frames", .type = Type::integer, .range = {.low = 0, .high = limits::frames},
+   .fallback = "0", .description = "Number of equal intervals, each ending in a frame.",
+   .store = [](Case& c, In v) { c.output.frames = whole(one(v)); }},
+  {.name = "output.after_rupture", .count = Count::list, .range = not_negative,
+   .unit = Unit::time, .fallback = "[]",
+   .description = "Delays after rupture, when min h first falls to 2h*, at which to write frames.",
+   .store = [](Case& c, In v) { c.output.after_rupture = v.numbers; }},
+  {.name = "output.per_decade", .range = not_negative, .fallback = "0",
+   .description = "Frames for each factor of ten in time; 0 for none.",
+   .store = [](Case& c, In v) { c.output.per_decade = one(v); }},
+  {.name = "output.first_time", .range = positive, .unit = Unit::time,
+   .derived = "a power of ten, four decades before the end",
+   .description = "The first of the logarithmic times.",
+   .store = [](Case& c, In v) { c.output.first_time = one(v); }},
+  {.name = "output.on_change", .range = not_negative, .unit = Unit::length, .fallback = "0",
+   .description = "Writes a frame once h has changed anywhere by this much; 0 for never.",
+   .store = [](Case& c, In v) { c.output.on_change = one(v); }},
+
+  {.name = "checkpoint.every_seconds", .range = not_negative, .unit = Unit::seconds,
+   .fallback = "600", .description = "Wall-clock time between checkpoints; 0 turns these off.",
+   .store = [](Case& c, In v) { c.checkpoint.every_seconds = one(v); }},
+  };
+}
+// clang-format on
+
+}  // namespace
+
+std::string Range::text() const {
+  if (std::isinf(low)) return {};
+  if (std::isinf(high)) return text::concat(open_low ? "> " : "≥ ", low);
+  return text::concat(open_low ? "in (" : "in [", low, ", ", high, open_high ? ")" : "]");
+}
+
+bool Key::physical() const {
+  return !name.starts_with("time.") && !name.starts_with("output.") &&
+         !name.starts_with("checkpoint.");
+}
+
+const std::vector<Key>& case_keys() {
+  static const std::vector<Key> keys = declare_keys();
+  return keys;
+}
+
+const Key* find_key(std::string_view name) {
+  const auto& keys = case_keys();
+  const auto found =
+      std::find_if(keys.begin(), keys.end(), [name](const Key& key) { return key.name == name; });
+  return found == keys.end() ? nullptr : &*found;
+}
+
+std::vector<std::string> choices(std::string_view words) {
+  if (words.empty()) return {};
+  const auto parts = text::split(words, '|');
+  return {parts.begin(), parts.end()};
+}
+
+}  // namespace viscofilm

@@ -1,0 +1,74 @@
+#include "viscofilm/case/load.hpp"
+
+#include <filesystem>
+#include <utility>
+
+#include "viscofilm/case/limits.hpp"
+#include "viscofilm/case/resolve.hpp"
+
+namespace viscofilm {
+namespace {
+
+Settings read_settings(const std::string& path) {
+  return {text::read_file(path, "case file", limits::case_bytes), path,
+          std::filesystem::path(path).parent_path()};
+}
+
+LoadedCase resolve(Settings settings, const Overrides& overrides) {
+  LoadedCase loaded;
+  for (const std::string& assignment : overrides) settings.override_with(assignment);
+  apply_defaults(settings, loaded.warnings);
+  check_physics(settings, build_case(settings));
+  derive_values(settings);
+  loaded.resolved = build_case(settings);
+  check_case(settings, loaded.resolved);
+  loaded.yaml = settings.yaml();
+
+  const auto& times = settings.at("output.times").numbers;
+  if (times.size() > loaded.resolved.output.times.size() &&
+      settings.layer("output.times") >= settings.layer("time.end")) {
+    loaded.warnings.push_back(text::concat("output.times goes on to ", times.back(),
+                                           ", after time.end. Those frames are written only if "
+                                           "the run is extended."));
+  }
+  for (std::string& warning : case_warnings(loaded.resolved)) {
+    loaded.warnings.push_back(std::move(warning));
+  }
+  return loaded;
+}
+
+}  // namespace
+
+LoadedCase load_case(const std::string& path, const Overrides& overrides) {
+  return resolve(read_settings(path), overrides);
+}
+
+LoadedCase parse_case(std::string_view yaml, const Overrides& overrides,
+                      const std::string& origin) {
+  return resolve(Settings(std::string(yaml), origin, ""), overrides);
+}
+
+Case load_physics(const std::string& path, const Overrides& overrides) {
+  Settings settings = read_settings(path);
+  for (const std::string& assignment : overrides) settings.override_with(assignment);
+  settings.derive("time.end", {1});
+  std::vector<std::string> warnings;
+  apply_defaults(settings, warnings);
+  Case physics = build_case(settings);
+  check_physics(settings, physics);
+  return physics;
+}
+
+std::vector<std::string> physical_differences(const LoadedCase& before, const LoadedCase& after) {
+  const Settings old_settings(before.yaml, "case", "");
+  const Settings new_settings(after.yaml, "case", "");
+  std::vector<std::string> names;
+  for (const Key& key : case_keys()) {
+    if (key.physical() && old_settings.spelled(key) != new_settings.spelled(key)) {
+      names.emplace_back(key.name);
+    }
+  }
+  return names;
+}
+
+}  // namespace viscofilm

@@ -1,0 +1,173 @@
+#include "viscofilm/case/numbers.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numbers>
+
+#include "viscofilm/case/text.hpp"
+
+namespace viscofilm {
+namespace {
+
+struct Symbol {
+  Unit unit;
+  std::string_view names;  // the first of a unit's first row is its SI symbol
+  double times = 1;
+  double over = 1;  // dividing by 1e9 is exact where multiplying by 1e-9 is not
+};
+
+constexpr std::array symbols{
+    Symbol{Unit::none, ""},
+    Symbol{Unit::none, "%", 1, 100},
+    Symbol{Unit::degrees, "degrees|degree|deg|°|º|˚"},
+    Symbol{Unit::degrees, "rad", 180, std::numbers::pi},
+    Symbol{Unit::time, "s|sec"},
+    Symbol{Unit::time, "ns", 1, 1e9},
+    Symbol{Unit::time, "µs|μs|us", 1, 1e6},
+    Symbol{Unit::time, "ms", 1, 1e3},
+    Symbol{Unit::time, "min", 60},
+    Symbol{Unit::time, "h", 3600},
+    Symbol{Unit::length, "m"},
+    Symbol{Unit::length, "Å", 1, 1e10},
+    Symbol{Unit::length, "nm", 1, 1e9},
+    Symbol{Unit::length, "µm|μm|um", 1, 1e6},
+    Symbol{Unit::length, "mm", 1, 1e3},
+    Symbol{Unit::length, "cm", 1, 1e2},
+    Symbol{Unit::per_length, "1/m|/m"},
+    Symbol{Unit::per_length, "1/mm|/mm", 1e3},
+    Symbol{Unit::per_length, "1/µm|/µm|1/μm|/μm|1/um|/um", 1e6},
+    Symbol{Unit::per_length, "1/nm|/nm", 1e9},
+    Symbol{Unit::per_time, "1/s|/s"},
+    Symbol{Unit::acceleration, "m/s²|m/s^2|m/s2"},
+    Symbol{Unit::viscosity, "Pa s|Pa.s|Pa·s|Pa*s|Pas"},
+    Symbol{Unit::viscosity, "mPa s|mPa.s|mPa·s|mPa*s|mPas|cP", 1, 1e3},
+    Symbol{Unit::tension, "N/m"},
+    Symbol{Unit::tension, "mN/m|dyn/cm", 1, 1e3},
+    Symbol{Unit::density, "kg/m³|kg/m^3|kg/m3"},
+    Symbol{Unit::density, "g/cm³|g/cm^3|g/cm3", 1e3},
+};
+
+bool measures(const Symbol& symbol, Unit unit) {
+  return symbol.unit == (unit == Unit::seconds ? Unit::time : unit);
+}
+
+std::size_t count_digits(std::string_view text) {
+  return std::min(text.find_first_not_of("0123456789"), text.size());
+}
+
+std::string_view take_digits(std::string_view& text) {
+  const std::string_view digits = text.substr(0, count_digits(text));
+  text.remove_prefix(digits.size());
+  return digits;
+}
+
+/// Takes groups of three digits after `leading` digits, unless they can be read as decimals.
+std::string take_thousands(std::string_view& text, std::string_view leading) {
+  constexpr std::string_view separators = "_ ',.";
+  if (leading.empty() || leading.size() > 3 || leading[0] == '0' || text.empty()) return {};
+  const char separator = text[0];
+  if (separators.find(separator) == std::string_view::npos) return {};
+  std::string_view rest = text;
+  std::string digits;
+  while (rest.starts_with(separator) && count_digits(rest.substr(1)) == 3) {
+    digits += rest.substr(1, 3);
+    rest.remove_prefix(4);
+  }
+  const bool other_mark_follows = rest.starts_with(separator == ',' ? '.' : ',');
+  if ((separator == ',' || separator == '.') && digits.size() == 3 && !other_mark_follows)
+    return {};
+  text = rest;
+  return digits;
+}
+
+std::string take_exponent(std::string_view& text) {
+  const std::string_view spaced = text.substr(text.starts_with(' ') ? 1 : 0);
+  for (const std::string_view lead :
+       {"e", "E", "d", "D", "×10^", "× 10^", "x10^", "x 10^", "*10^", "·10^"}) {
+    std::string_view rest = lead.size() > 1 ? spaced : text;
+    if (!rest.starts_with(lead)) continue;
+    rest.remove_prefix(lead.size());
+    const bool negative = rest.starts_with('-');
+    if (negative || rest.starts_with('+')) rest.remove_prefix(1);
+    const std::string_view digits = take_digits(rest);
+    if (digits.empty()) break;
+    text = rest;
+    return text::concat(negative ? "e-" : "e", digits);
+  }
+  return {};
+}
+
+}  // namespace
+
+std::string_view si_symbol(Unit unit) {
+  const auto* symbol = std::find_if(symbols.begin(), symbols.end(),
+                                    [unit](const Symbol& row) { return measures(row, unit); });
+  return text::split(symbol->names, '|').front();
+}
+
+std::optional<double> convert(double value, std::string_view symbol, Unit unit) {
+  if (symbol.empty()) return value;
+  // Case tells mPa from MPa, but nothing among angles.
+  const std::string name = unit == Unit::degrees ? text::lower(symbol) : std::string(symbol);
+  for (const Symbol& row : symbols) {
+    if (!measures(row, unit)) continue;
+    const auto names = text::split(row.names, '|');
+    if (std::find(names.begin(), names.end(), name) != names.end()) {
+      return value * row.times / row.over;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Numeral> read_numeral(std::string_view text) {
+  text = text::trim(text);
+  const double sign = text.starts_with('-') ? -1 : 1;
+  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+  Numeral numeral;
+  const std::string_view leading = take_digits(text);
+  if (leading.empty()) {
+    const std::string word = text::lower(text.substr(text.starts_with('.') ? 1 : 0, 9));
+    if (word == "nan" || word == "inf" || word == "infinity" || word == "∞") {
+      numeral.value = word == "nan" ? NAN : sign * INFINITY;
+      return numeral;
+    }
+  }
+  std::string digits = std::string(leading) + take_thousands(text, leading);
+  std::string_view decimals;
+  if (text.starts_with('.') || (text.starts_with(',') && count_digits(text.substr(1)) > 0)) {
+    numeral.mark = text[0];
+    text.remove_prefix(1);
+    decimals = take_digits(text);
+  }
+  if (digits.empty() && decimals.empty()) return std::nullopt;
+  const std::string exponent = take_exponent(text);
+  numeral.ambiguous = decimals.size() == 3 && exponent.empty() && !digits.empty() &&
+                      digits.size() <= 3 && digits[0] != '0';
+  digits.append(".").append(decimals).append(exponent);
+  if (std::from_chars(digits.data(), digits.data() + digits.size(), numeral.value).ec !=
+      std::errc()) {
+    numeral.value = exponent.starts_with("e-") ? 0 : INFINITY;
+  }
+  numeral.value = sign * numeral.value + 0.0;  // never −0
+  numeral.suffix = text::trim(text);
+  return numeral;
+}
+
+std::string exact(double value) {
+  std::array<char, 40> buffer{};
+  const bool moderate = value == 0 || (std::abs(value) >= 1e-4 && std::abs(value) < 1e16);
+  std::string digits(
+      buffer.data(),
+      std::to_chars(buffer.data(), buffer.data() + buffer.size(), value,
+                    moderate ? std::chars_format::fixed : std::chars_format::scientific)
+          .ptr);
+  // YAML 1.1 reads 1e-06 as a word.
+  if (!moderate && digits.find('.') == std::string::npos && std::isfinite(value)) {
+    digits.insert(digits.find('e'), ".0");
+  }
+  return digits;
+}
+
+}  // namespace viscofilm

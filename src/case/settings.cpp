@@ -1,0 +1,170 @@
+#include "viscofilm/case/settings.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "viscofilm/case/limits.hpp"
+
+namespace viscofilm {
+namespace {
+
+using Kind = YamlNode::Kind;
+
+/// The first key under `name`, if that is a section.
+const Key* first_in_section(const std::string& name) {
+  for (const Key& key : case_keys()) {
+    if (key.name.starts_with(name + ".")) return &key;
+  }
+  return nullptr;
+}
+
+/// A YAML string that holds any path.
+std::string double_quoted(std::string_view path) {
+  constexpr std::string_view hex = "0123456789ABCDEF";
+  std::string result = "\"";
+  for (const char letter : path) {
+    const auto code = static_cast<unsigned char>(letter);
+    if (letter == '"' || letter == '\\') result += '\\';
+    if (code < ' ' || code == 0x7F) {
+      result += {'\\', 'x', hex[code / 16], hex[code % 16]};
+    } else {
+      result += letter;
+    }
+  }
+  return result + '"';
+}
+
+}  // namespace
+
+Settings::Settings(const std::string& yaml, std::string origin, const std::string& folder)
+    : origin_(std::move(origin)) {
+  const YamlNode root = parse_yaml(yaml, origin_, true);
+  if (root.kind == Kind::null) text::refuse(origin_, ": the case is empty.");
+  if (root.kind != Kind::map) {
+    text::refuse(root.origin, ": a case is made of keys and values, such as 'time: {end: 100}'.");
+  }
+  read_section("", root, folder);
+}
+
+void Settings::override_with(const std::string& assignment) {
+  const std::string place = "--set " + text::quote(assignment);
+  const auto equals = assignment.find('=');
+  if (equals == std::string::npos) text::refuse(place, ": expected key.path=value.");
+  const std::string name = text::fold(assignment.substr(0, equals));
+  const std::string value(text::trim(std::string_view(assignment).substr(equals + 1)));
+  if (value.empty()) text::refuse(place, ": the value is missing; null unsets a key.");
+  ++layer_;
+
+  const Key* key = find_key(name);
+  // The shell has quoted a path already; # or : in it are not YAML.
+  const bool literal =
+      key != nullptr && key->type == Type::path && value[0] != '"' && value != "null";
+  const YamlNode node = literal ? YamlNode{Kind::scalar, value, {}, place}
+                                : parse_yaml(text::decode(value, place), place, false);
+  if (node.kind == Kind::null && (key != nullptr || first_in_section(name) != nullptr)) {
+    std::erase_if(values_, [&name](const auto& entry) {
+      return entry.first == name || entry.first.starts_with(name + ".");
+    });
+    return;
+  }
+  read(name, node, place, "");
+}
+
+void Settings::read_section(const std::string& name, const YamlNode& node,
+                            const std::string& folder) {
+  std::set<std::string> seen;
+  for (std::size_t i = 0; i + 1 < node.children.size(); i += 2) {
+    const YamlNode& label = node.children[i];
+    if (label.kind != Kind::scalar) text::refuse(label.origin, ": expected the name of a key.");
+    const std::string inner = (name.empty() ? "" : name + ".") + text::fold(label.text);
+    if (!seen.insert(inner).second) {
+      text::refuse(label.origin, ": duplicate key ", inner, ". Give it once.");
+    }
+    read(inner, node.children[i + 1], label.origin, folder);
+  }
+}
+
+void Settings::read(const std::string& name, const YamlNode& node, const std::string& place,
+                    const std::string& folder) {
+  if (const Key* first = first_in_section(name)) {
+    if (node.kind == Kind::scalar || node.kind == Kind::list) {
+      text::refuse(place, ": ", name, " holds keys, such as ", first->name, ", not a value.");
+    }
+    read_section(name, node, folder);
+    return;
+  }
+  const Key* key = find_key(name);
+  if (key == nullptr) {
+    text::refuse(place, ": unknown key ", text::quote(name), ".", unknown_key_advice(name));
+  }
+  if (node.kind == Kind::null) text::refuse(place, ": ", name, " has no value.");
+  if (layer(name) == layer_) {
+    text::refuse(place, ": duplicate key ", name, ", also at ", at(name).origin, ".");
+  }
+  for (const std::string& other : choices(key->excludes)) {
+    if (layer(other) == layer_) text::refuse(place, ": give ", name, " or ", other, ", not both.");
+    erase(other);
+  }
+  Value value = read_value(*key, node, folder);
+  value.origin = place;
+  value.layer = layer_;
+  values_[key->name] = std::move(value);
+}
+
+void Settings::fall_back(const Key& key) {
+  if (has(key.name)) return;
+  values_[key.name] = read_value(key, parse_yaml(std::string(key.fallback), "default", false), "");
+}
+
+void Settings::derive(std::string_view name, std::vector<double> numbers, bool paired) {
+  if (has(name)) return;
+  const Key& key = *find_key(name);
+  for (const double number : numbers) {
+    const double size = std::abs(number);
+    if (!key.range.holds(number) || size > limits::largest ||
+        (size > 0 && size < limits::smallest)) {
+      refuse(name, "works out as ", number, ", which is out of range. Check the units.");
+    }
+  }
+  values_[key.name] = {.numbers = std::move(numbers), .paired = paired};
+}
+
+const std::string& Settings::origin_of(std::string_view name) const {
+  return layer(name) > 0 ? at(name).origin : origin_;
+}
+
+std::string Settings::spelled(const Key& key) const {
+  if (!has(key.name)) return {};
+  const Value& value = at(key.name);
+  if (key.type == Type::path) return double_quoted(value.words[0]);
+  std::vector<std::string> items = value.words;
+  for (std::size_t i = 0; i < value.numbers.size(); i += value.paired ? 2 : 1) {
+    const std::string first = exact(value.numbers[i]);
+    items.push_back(value.paired ? text::concat("[", first, ", ", exact(value.numbers[i + 1]), "]")
+                                 : first);
+  }
+  if (items.size() == 1 && key.count != Count::list && key.count != Count::points) return items[0];
+  return text::concat("[", text::join(items, ", "), "]");
+}
+
+std::string Settings::yaml() const {
+  std::string result;
+  std::vector<std::string_view> previous;
+  for (const Key& key : case_keys()) {
+    if (!has(key.name)) continue;
+    const auto parts = text::split(key.name, '.');
+    auto depth = static_cast<std::size_t>(
+        std::mismatch(parts.begin(), parts.end(), previous.begin(), previous.end()).first -
+        parts.begin());
+    for (; depth < parts.size(); ++depth) {
+      result.append(2 * depth, ' ').append(parts[depth]);
+      result += depth + 1 < parts.size() ? ":\n" : text::concat(": ", spelled(key), "\n");
+    }
+    previous = parts;
+  }
+  return result;
+}
+
+}  // namespace viscofilm

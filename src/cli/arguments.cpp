@@ -1,0 +1,240 @@
+#include "viscofilm/cli/arguments.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <cmath>
+#include <filesystem>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "viscofilm/case/keys.hpp"
+#include "viscofilm/case/limits.hpp"
+#include "viscofilm/case/text.hpp"
+#include "viscofilm/cli/machine.hpp"
+
+namespace viscofilm {
+namespace {
+
+struct CommandForm {
+  Command command;
+  std::string_view name, input, description;
+};
+
+constexpr std::array command_forms{
+    CommandForm{Command::run, "run", "CASE.yaml", "solve a case"},
+    CommandForm{Command::resume, "resume", "OUT.h5", "continue a run from its checkpoint"},
+    CommandForm{Command::check, "check", "CASE.yaml",
+                "the resolved case, its scales, its memory and warnings"},
+    CommandForm{Command::stability, "stability", "CASE.yaml", "the film's dispersion relation"},
+    CommandForm{Command::keys, "keys", "", "describe every key of a case"},
+};
+
+/// Seconds from 90, 45m, 1.5h, 2d, or the batch systems' MM:SS, HH:MM:SS and D-HH:MM:SS.
+std::optional<double> read_duration(std::string_view typed) {
+  const auto parts = text::split(typed, ':');
+  const auto days = text::split(parts[0], '-');
+  if (parts.size() == 1 && days.size() == 1) {
+    const auto numeral = read_numeral(typed);
+    if (!numeral || numeral->mark == ',') return std::nullopt;
+    if (numeral->suffix == "d") return numeral->value * 86400;
+    return convert(numeral->value, numeral->suffix == "m" ? "min" : numeral->suffix, Unit::seconds);
+  }
+  if (parts.size() > 3 || days.size() > 2) return std::nullopt;
+  const auto plain = [](std::string_view digits) {
+    const auto numeral = read_numeral(digits);
+    return numeral && numeral->suffix.empty() && numeral->value >= 0 ? numeral->value : NAN;
+  };
+  double seconds = plain(days.back());
+  for (std::size_t i = 1; i < parts.size(); ++i) seconds = 60 * seconds + plain(parts[i]);
+  if (days.size() == 1) return seconds;
+  return 86400 * plain(days[0]) + seconds * std::pow(60, 3 - parts.size());
+}
+
+void set_walltime(Arguments& arguments, const std::string& value) {
+  arguments.walltime = read_duration(value).value_or(NAN);
+  if (!std::isfinite(arguments.walltime) || arguments.walltime <= 0) {
+    text::refuse("--walltime must be a time such as 3600, 45m, 12h or 1-12:00:00, not ",
+                 text::quote(value), ".");
+  }
+}
+
+void set_machine_readable(Arguments& arguments, const std::string& /*value*/) {
+  arguments.machine_readable = true;
+}
+
+struct Flag {
+  std::string_view name, value, commands, description;
+  void (*apply)(Arguments&, const std::string&);
+};
+
+constexpr std::array flag_forms{
+    Flag{"--output", "OUT.h5", "run", "the result; by default the case's name with .h5",
+         [](Arguments& arguments, const std::string& value) { arguments.output = value; }},
+    Flag{"--set", "KEY=VALUE", "run|resume|check|stability", "override a key; null unsets it",
+         [](Arguments& arguments, const std::string& value) {
+           arguments.overrides.push_back(value);
+         }},
+    Flag{"--overwrite", "", "run", "replace an existing result",
+         [](Arguments& arguments, const std::string&) { arguments.overwrite = true; }},
+    Flag{"--walltime", "TIME", "run|resume", "save and stop before 3600, 45m or 1-12:00:00",
+         set_walltime},
+    Flag{"--yaml", "", "check", "print only the resolved case", set_machine_readable},
+    Flag{"--csv", "", "stability", "print only the table, finely, as CSV", set_machine_readable},
+    Flag{"--markdown", "", "keys", "print the manual's page", set_machine_readable},
+};
+
+template <class Forms>
+const auto& form_named(const Forms& forms, std::string_view name, std::string_view what) {
+  std::vector<std::string> names;
+  for (const auto& form : forms) {
+    if (form.name == name) return form;
+    names.emplace_back(form.name);
+  }
+  text::refuse("unknown ", what, " ", text::quote(name), ".", text::suggestion(name, names),
+               " The ", what, "s are ", text::join(names, ", "), ".");
+}
+
+/// A negative number is a value, not an option.
+bool is_option(std::string_view word) {
+  return word.size() > 1 && word[0] == '-' &&
+         (word[1] == '-' || std::isalpha(static_cast<unsigned char>(word[1])) != 0);
+}
+
+/// The words that are yet to be read.
+class Words {
+ public:
+  explicit Words(const std::vector<std::string>& words, std::size_t first)
+      : words_(words.rbegin(), words.rend() - static_cast<std::ptrdiff_t>(first)) {}
+
+  [[nodiscard]] bool empty() const { return words_.empty(); }
+  [[nodiscard]] const std::string& next() const { return words_.back(); }
+  [[nodiscard]] bool at_value() const { return !empty() && !is_option(next()); }
+  std::string take() {
+    std::string word = std::move(words_.back());
+    words_.pop_back();
+    return word;
+  }
+
+ private:
+  std::vector<std::string> words_;
+};
+
+void read_flag(const std::string& word, Words& rest, const CommandForm& form,
+               Arguments& arguments) {
+  const auto equals = word.find('=');
+  const Flag& flag = form_named(flag_forms, word.substr(0, equals), "flag");
+  const auto commands = choices(flag.commands);
+  if (std::find(commands.begin(), commands.end(), form.name) == commands.end()) {
+    text::refuse(flag.name, " is a flag of ", text::join(commands, ", "), "; not of ", form.name,
+                 ".");
+  }
+  std::string value = equals == std::string::npos ? "" : word.substr(equals + 1);
+  if (flag.value.empty() && equals != std::string::npos)
+    text::refuse(flag.name, " takes no value.");
+  if (!flag.value.empty() && equals == std::string::npos && rest.at_value()) value = rest.take();
+  if (!flag.value.empty() && value.empty()) {
+    text::refuse(flag.name, " needs a value: ", flag.name, " ", flag.value, ".");
+  }
+  flag.apply(arguments, value);
+}
+
+void read_petsc_option(const std::string& word, Words& rest, Arguments& arguments) {
+  for (const Flag& flag : flag_forms) {
+    if (word == flag.name.substr(1)) text::refuse("write ", flag.name, " with two dashes.");
+  }
+  arguments.petsc_options.push_back(word);
+  if (word == "-options_file") {
+    if (!rest.at_value()) text::refuse("-options_file needs the name of a file.");
+    const std::string path = locate(rest.take(), "options file", "options", ".opts");
+    text::read_file(path, "options file", limits::case_bytes);  // PETSc would blame itself
+    arguments.petsc_options.push_back(path);
+    return;
+  }
+  // In "run -log_view film.yaml", the case is no value.
+  const bool is_input = rest.at_value() && arguments.input.empty() && !word.ends_with("yaml") &&
+                        (rest.next().ends_with(".yaml") || rest.next().ends_with(".yml") ||
+                         rest.next().ends_with(".h5"));
+  if (rest.at_value() && !is_input) arguments.petsc_options.push_back(rest.take());
+}
+
+std::string shell_line(const std::vector<std::string>& words) {
+  std::vector<std::string> quoted;
+  for (const std::string& word : words) {
+    const bool safe = std::all_of(word.begin(), word.end(), [](unsigned char letter) {
+      return std::isalnum(letter) != 0 ||
+             std::string_view("_-+=.,/:@%").find(static_cast<char>(letter)) != std::string::npos;
+    });
+    const auto parts = text::split(word, '\'');
+    quoted.push_back(safe && !word.empty()
+                         ? word
+                         : text::concat("'", text::join({parts.begin(), parts.end()}, "'\\''"), "'"));
+  }
+  return text::join(quoted, " ");
+}
+
+std::string padded(std::string text) {
+  text.resize(23, ' ');
+  return "  " + text;
+}
+
+}  // namespace
+
+Arguments parse_arguments(const std::vector<std::string>& words) {
+  Arguments arguments;
+  arguments.command_line = shell_line(words);
+  if (words.size() < 2) text::refuse("no command. Try 'viscofilm run film' or 'viscofilm --help'.");
+  const auto typed = [&](const char* word) {
+    return std::find(words.begin(), words.end(), word) != words.end();
+  };
+  if (typed("--help") || typed("-h") || words[1] == "help" || words[1] == "-help") return arguments;
+  if (typed("--version") || words[1] == "version") {
+    arguments.command = Command::version;
+    return arguments;
+  }
+
+  const CommandForm& form = form_named(command_forms, words[1], "command");
+  arguments.command = form.command;
+  for (Words rest(words, 2); !rest.empty();) {
+    const std::string word = rest.take();
+    if (word.starts_with("--") || word == "-o") {
+      read_flag(word == "-o" ? "--output" : word, rest, form, arguments);
+    } else if (is_option(word)) {
+      read_petsc_option(word, rest, arguments);
+    } else if (arguments.input.empty() && !form.input.empty()) {
+      arguments.input = word;
+    } else {
+      text::refuse(
+          "unexpected argument ", text::quote(word), ".",
+          word.find('=') == std::string::npos ? "" : " Each override needs its own --set.");
+    }
+  }
+  if (form.input.empty()) return arguments;
+  if (arguments.input.empty()) {
+    text::refuse("the file is missing: viscofilm ", form.name, " ", form.input, ".");
+  }
+  if (form.command == Command::run && arguments.output.empty()) {
+    arguments.output = std::filesystem::path(arguments.input).stem().string() + ".h5";
+  }
+  if (form.command != Command::resume) {
+    arguments.input = locate(arguments.input, "case file", "cases", ".yaml");
+  }
+  return arguments;
+}
+
+std::string usage() {
+  std::string text =
+      "Usage: [mpiexec -n N] viscofilm COMMAND [flags] [PETSc options]\n\nCommands:\n";
+  for (const CommandForm& form : command_forms) {
+    text += text::concat(padded(text::concat(form.name, " ", form.input)), form.description, "\n");
+  }
+  text += "\nFlags:\n";
+  for (const Flag& flag : flag_forms) {
+    text += text::concat(padded(text::concat(flag.name, " ", flag.value)),
+                         text::join(choices(flag.commands), ", "), ": ", flag.description, "\n");
+  }
+  return text + "  --help, --version\n";
+}
+
+}  // namespace viscofilm

@@ -1,0 +1,120 @@
+#include "viscofilm/cli/machine.hpp"
+
+#include <petscsys.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <fstream>
+#include <limits>
+
+#include "viscofilm/case/text.hpp"
+
+namespace viscofilm {
+namespace {
+
+/// Batch systems and containers limit memory by a control group, or by one of its parents.
+double control_group_limit() {
+  double limit = std::numeric_limits<double>::infinity();
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const auto parts = text::split(line, ':');
+    if (parts.size() != 3 || (!parts[1].empty() && parts[1] != "memory")) continue;
+    const char* file = parts[1].empty() ? "/memory.max" : "/memory.limit_in_bytes";
+    for (std::filesystem::path group(parts[2]);; group = group.parent_path()) {
+      double bytes = 0;
+      if (std::ifstream(text::concat("/sys/fs/cgroup/", parts[1], group.string(), file)) >> bytes) {
+        limit = std::min(limit, bytes);
+      }
+      if (group == group.parent_path()) break;
+    }
+  }
+  return limit;
+}
+
+/// Where an installation keeps its cases and options, then where the sources do.
+std::array<std::filesystem::path, 2> data_folders() {
+  std::error_code unknown;
+  const auto program = std::filesystem::read_symlink("/proc/self/exe", unknown);
+  return {(program.parent_path() / VISCOFILM_DATA_FROM_PROGRAM).lexically_normal(),
+          program.parent_path().parent_path()};
+}
+
+}  // namespace
+
+double memory_needed(const Case& resolved) {
+  const Domain& domain = resolved.domain;
+  const bool plain = domain.dimension() == 1 && domain.mesh == Mesh::uniform;
+  return domain.cell_count() * (plain ? 500 : 2500);
+}
+
+double memory_available() {
+  const double physical =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  return std::min(physical, control_group_limit());
+}
+
+void require_indices(const Case& resolved) {
+  // No geometry has more fields a cell, and the ghost cells count too.
+  constexpr double fields = 8;
+  const double most = static_cast<double>(std::numeric_limits<PetscInt>::max()) / fields;
+  if (resolved.domain.cell_count() > most) {
+    text::refuse("the grid has ", resolved.domain.cell_count(),
+                 " cells, but this PETSc's 32-bit indices set a limit of ", most,
+                 ". Use fewer domain.cells, or a PETSc configured --with-64-bit-indices.");
+  }
+}
+
+void require_room(MPI_Comm comm, const Case& resolved) {
+  require_indices(resolved);
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  int ranks = 1;
+  int neighbours = 1;
+  MPI_Comm_size(comm, &ranks);
+  MPI_Comm_size(node, &neighbours);
+  MPI_Comm_free(&node);
+
+  // The cells are shared evenly, so the rank with the least memory sets the total.
+  double share = memory_available() / neighbours;
+  rlimit address_space{};
+  if (getrlimit(RLIMIT_AS, &address_space) == 0) {
+    share = std::min(share, static_cast<double>(address_space.rlim_cur));
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &share, 1, MPI_DOUBLE, MPI_MIN, comm);
+  if (memory_needed(resolved) > share * ranks) {
+    text::refuse("the grid's ", resolved.domain.cell_count(), " cells need about ",
+                 text::bytes(memory_needed(resolved)), " of memory, but there is only ",
+                 text::bytes(share * ranks), ". Use fewer domain.cells, or more nodes.");
+  }
+}
+
+std::string locate(const std::string& name, const std::string& what, const std::string& folder,
+                   const std::string& extension) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  // A folder may share the name of a shipped file. The reader explains any other obstacle.
+  const fs::file_type type = fs::status(name, error).type();
+  if (type != fs::file_type::not_found && type != fs::file_type::directory) return name;
+
+  std::vector<std::string> shipped;
+  for (const fs::path& data : data_folders()) {
+    for (const auto& entry : fs::directory_iterator(data / folder, error)) {
+      const fs::path& path = entry.path();
+      if (path.extension() != extension) continue;
+      if (name == path.stem() || name == path.filename() || name == folder / path.filename()) {
+        return path;
+      }
+      shipped.push_back(path.stem());
+    }
+    if (!shipped.empty()) break;
+  }
+  if (type == fs::file_type::directory) text::refuse("the ", what, " ", name, " is a folder.");
+  std::sort(shipped.begin(), shipped.end());
+  text::refuse("cannot read the ", what, " ", name, ": No such file or directory.",
+               shipped.empty() ? "" : " The shipped ones are " + text::join(shipped, ", ") + ".");
+}
+
+}  // namespace viscofilm
