@@ -23,7 +23,8 @@ struct Stage {
   /// For a derivative that is given as a vector.
   static Stage with_rate(double time, Vec state, Vec rate) { return {time, state, rate, -1, 0}; }
 
-  [[nodiscard]] double rate(double value, double offset_value) const {
+  template <class Real>
+  [[nodiscard]] Real rate(Real value, Real offset_value) const {
     return scale * (weight * value - offset_value);
   }
 };

@@ -11,11 +11,13 @@ namespace viscofilm {
 /// Values are per unit of wetting, 1 − cos θe, so that a patterned substrate is a factor per cell.
 class Disjoining {
  public:
-  struct Terms {
-    double pressure;   // Π
-    double slope;      // Π′
-    double potential;  // U, with U′ = −Π and U(∞) = 0
+  template <class Real>
+  struct TermsOf {
+    Real pressure;   // Π
+    Real slope;      // Π′
+    Real potential;  // U, with U′ = −Π and U(∞) = 0
   };
+  using Terms = TermsOf<double>;
 
   explicit Disjoining(const Substrate& substrate)
       : precursor_(substrate.precursor),
@@ -30,12 +32,16 @@ class Disjoining {
   /// Whether the exponents are 3 and 2, for which `at<true>` vectorises.
   [[nodiscard]] bool usual() const { return m1_ == 3 && m2_ == 2; }
 
-  template <bool Usual>
-  [[nodiscard]] Terms at(double h) const {
-    const double inverse = 1 / h;
-    const double ratio = precursor_ * inverse;
-    const double repulsion = scale_ * (Usual ? ratio * ratio * ratio : power(ratio, m1_));
-    const double attraction = scale_ * (Usual ? ratio * ratio : power(ratio, m2_));
+  template <bool Usual, class Real>
+  [[nodiscard]] TermsOf<Real> at(Real h) const {
+    const Real inverse = 1 / h;
+    const Real ratio = precursor_ * inverse;
+    Real attraction = scale_ * ratio * ratio;
+    Real repulsion = attraction * ratio;
+    if constexpr (!Usual) {
+      attraction = scale_ * power(ratio, m2_);
+      repulsion = scale_ * power(ratio, m1_);
+    }
     return {repulsion - attraction, (m2_ * attraction - m1_ * repulsion) * inverse,
             h * (repulsion * inverse_m1_ - attraction * inverse_m2_)};
   }

@@ -1,0 +1,140 @@
+#pragma once
+
+// Vector lanes for kernels that are written once, for `Real` a Pack or a double.
+
+#include <cstddef>
+#include <cstring>
+#include <type_traits>
+
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
+
+namespace viscofilm::simd {
+
+#ifdef __AVX__
+constexpr int lanes = 4;
+#else
+constexpr int lanes = 2;
+#endif
+
+using Pack = double __attribute__((vector_size(lanes * sizeof(double))));
+
+template <class Real>
+constexpr int width = std::is_same_v<Real, Pack> ? lanes : 1;
+
+template <class Real>
+struct Pair {
+  Real first, second;
+};
+
+template <class Real>
+Real broadcast(double value) {
+  return value - Real{};
+}
+
+/// start, start + step, start + 2 step, ...
+template <class Real>
+Real sequence(double start, double step) {
+  Real lane_numbers{};
+  if constexpr (width < Real >> 1) {
+    for (int lane = 0; lane < lanes; ++lane) lane_numbers[lane] = lane;
+  }
+  return lane_numbers * step + start;
+}
+
+template <class Real>
+Real load(const double* from) {
+  Real result;
+  std::memcpy(&result, from, sizeof result);
+  return result;
+}
+
+template <class Real>
+void store(double* to, Real value) {
+  std::memcpy(to, &value, sizeof value);
+}
+
+/// Two neighbouring fields of cells that lie `stride` doubles apart.
+template <class Real>
+Pair<Real> load_pair(const double* from, std::ptrdiff_t stride) {
+  if constexpr (width<Real> == 1) {
+    return {from[0], from[1]};
+  } else {
+#ifdef __AVX__
+    const Pack even = _mm256_loadu2_m128d(from + 2 * stride, from);
+    const Pack odd = _mm256_loadu2_m128d(from + 3 * stride, from + stride);
+    return {_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)};
+#else
+    return {Pack{from[0], from[stride]}, Pack{from[1], from[stride + 1]}};
+#endif
+  }
+}
+
+template <class Real>
+void store_pair(double* to, std::ptrdiff_t stride, Real first, Real second) {
+  if constexpr (width<Real> == 1) {
+    to[0] = first;
+    to[1] = second;
+  } else {
+#ifdef __AVX__
+    _mm256_storeu2_m128d(to + 2 * stride, to, _mm256_unpacklo_pd(first, second));
+    _mm256_storeu2_m128d(to + 3 * stride, to + stride, _mm256_unpackhi_pd(first, second));
+#else
+    store(to, Pack{first[0], second[0]});
+    store(to + stride, Pack{first[1], second[1]});
+#endif
+  }
+}
+
+template <class Real>
+Real larger(Real a, Real b) {
+  return a > b ? a : b;
+}
+
+template <class Real>
+Real smaller(Real a, Real b) {
+  return a < b ? a : b;
+}
+
+template <class Real>
+Real magnitude(Real a) {
+  return larger(a, -a);
+}
+
+template <class Real>
+double lane_of(Real value, int lane) {
+  if constexpr (width<Real> == 1) {
+    return value;
+  } else {
+    return value[lane];
+  }
+}
+
+/// Calls `body(Real{}, index)` over [begin, end): by packs if `Wide`, and the rest one by one.
+template <bool Wide = true, class Body>
+void for_each(std::ptrdiff_t begin, std::ptrdiff_t end, Body&& body) {
+  std::ptrdiff_t index = begin;
+  if constexpr (Wide) {
+    for (; index + lanes <= end; index += lanes) body(Pack{}, index);
+  }
+  for (; index < end; ++index) body(0.0, index);
+}
+
+/// Two running results of a `for_each`: that of the packs and that of the rest.
+template <template <class> class Result>
+struct Running {
+  Result<Pack> wide;
+  Result<double> narrow;
+
+  template <class Real>
+  Result<Real>& of() {
+    if constexpr (width<Real> == 1) {
+      return narrow;
+    } else {
+      return wide;
+    }
+  }
+};
+
+}  // namespace viscofilm::simd
