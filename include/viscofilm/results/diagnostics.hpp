@@ -12,7 +12,7 @@ struct Diagnostics {
   static constexpr double absent = std::numeric_limits<double>::quiet_NaN();
 
   double mass = 0;    // ∫ h, with 2πr when axisymmetric
-  double energy = 0;  // ∫ |∇h|²/2 + U(h) + G cos α h²/2
+  double energy = 0;  // ∫ |∇h|²/2 + U(h) + G cos α h²/2, less G sin α x h between walls
   double h_min = 0;
   double h_max = 0;
   double max_relative_rate = 0;  // max |h_t/h| at fixed x, over the last step
@@ -23,6 +23,9 @@ struct Diagnostics {
   /// The largest |δh|/h between neighbouring cells: above about 0.5 a feature is unresolved.
   double max_cell_jump = 0;
 };
+
+/// Combines the ranks' shares in one reduction. The contact line of the highest `steepness` wins.
+Diagnostics combine_over_ranks(MPI_Comm comm, const Diagnostics& share, double steepness = 0);
 
 /// Measures states of one equation, with a single reduction each.
 class Gauge {
