@@ -12,6 +12,8 @@ struct Error : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+inline constexpr auto success = static_cast<PetscErrorCode>(0);
+
 [[noreturn]] void raise(PetscErrorCode code);
 /// Keeps the exception being handled for `check` to throw again on the far side of PETSc.
 PetscErrorCode park_exception() noexcept;
@@ -26,7 +28,7 @@ template <class Body>
 PetscErrorCode guarded(Body&& body) noexcept {
   try {
     body();
-    return static_cast<PetscErrorCode>(0);
+    return success;
   } catch (...) {
     return park_exception();
   }

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <petscts.h>
+
+#include <string>
+
+#include "viscofilm/case/case.hpp"
+
+namespace viscofilm {
+
+/// Tells a run that can no longer get anywhere from one that is only slow, and says why.
+class StallWatch {
+ public:
+  explicit StallWatch(const Case& problem) : problem_(problem) {}
+
+  /// An accepted step; `troubled` if Newton failed on the way to it.
+  void record(double time, double step, bool troubled);
+  [[nodiscard]] bool stalled() const { return stalled_; }
+
+  /// The cause of a stall or of a failed step, and what to do about it.
+  [[nodiscard]] std::string explain_failure(TS ts) const;
+
+ private:
+  const Case& problem_;
+  int steps_ = 0, troubled_steps_ = 0;  // in the present window
+  double advance_ = 0;
+  bool stalled_ = false;
+};
+
+}  // namespace viscofilm

@@ -1,0 +1,48 @@
+#include "viscofilm/petsc/options.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+#include "viscofilm/petsc/call.hpp"
+
+namespace viscofilm::petsc {
+
+std::optional<std::string> option(const std::string& name) {
+  const char* value = nullptr;
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsFindPair(nullptr, nullptr, name.c_str(), &value, &given));
+  if (given == PETSC_FALSE) return std::nullopt;
+  std::string text = value != nullptr ? value : "";
+  std::ranges::transform(text, text.begin(), [](unsigned char c) { return std::tolower(c); });
+  return text;
+}
+
+std::optional<double> number_option(const std::string& name) {
+  double value = 0;
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsGetReal(nullptr, nullptr, name.c_str(), &value, &given));
+  return given == PETSC_FALSE ? std::nullopt : std::optional(value);
+}
+
+bool flag_option(const std::string& name) {
+  PetscBool value = PETSC_FALSE;
+  check(PetscOptionsGetBool(nullptr, nullptr, name.c_str(), &value, nullptr));
+  return value != PETSC_FALSE;
+}
+
+OptionOverride::OptionOverride(std::string name, const std::string& value)
+    : name_(std::move(name)), given_(option(name_)) {
+  check(PetscOptionsSetValue(nullptr, name_.c_str(), value.c_str()));
+}
+
+OptionOverride::~OptionOverride() {
+  if (given_) {
+    static_cast<void>(PetscOptionsSetValue(nullptr, name_.c_str(), given_->c_str()));
+    PetscBool used = PETSC_FALSE;
+    static_cast<void>(PetscOptionsHasName(nullptr, nullptr, name_.c_str(), &used));
+  } else {
+    static_cast<void>(PetscOptionsClearValue(nullptr, name_.c_str()));
+  }
+}
+
+}  // namespace viscofilm::petsc

@@ -1,0 +1,11 @@
+#include "viscofilm/solver/condensed_solver.hpp"
+
+#include "viscofilm/solver/line_solver.hpp"
+
+namespace viscofilm {
+
+std::unique_ptr<CondensedSolver> make_condensed_solver(const Equation& equation) {
+  return make_line_solver(dynamic_cast<const LineEquation&>(equation));
+}
+
+}  // namespace viscofilm

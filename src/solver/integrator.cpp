@@ -1,0 +1,239 @@
+#include "viscofilm/solver/integrator.hpp"
+
+#include <algorithm>
+#include <sstream>
+
+#include "viscofilm/errors.hpp"
+#include "viscofilm/solver/solver_stack.hpp"
+#include "viscofilm/solver/stall_watch.hpp"
+
+namespace viscofilm {
+
+using petsc::check;
+
+namespace {
+
+/// The scalars of a checkpoint. The times of the past states follow them. New entries go after
+/// those times, so that older checkpoints stay readable.
+enum Saved : std::size_t {
+  saved_scheme,
+  saved_time,
+  saved_previous_time,
+  saved_next_step,
+  saved_steps,
+  saved_rejected_steps,
+  saved_newton_iterations,
+  saved_krylov_iterations,
+  saved_contraction,
+  saved_first_size,
+  saved_order,
+  saved_steps_until_review,
+  saved_last_shift,
+  saved_states,
+  saved_times
+};
+
+double scheme_number(const SolverChoice& choice) {
+  if (choice.ts == theta_type) return 1;
+  return choice.ts == bdf_type ? 2 : 0;
+}
+
+struct TsCounts {
+  PetscInt rejections = 0, newton = 0, krylov = 0, failures = 0;
+
+  explicit TsCounts(TS ts) {
+    check(TSGetStepRejections(ts, &rejections));
+    check(TSGetSNESIterations(ts, &newton));
+    check(TSGetKSPIterations(ts, &krylov));
+    check(TSGetSNESFailures(ts, &failures));
+  }
+};
+
+}  // namespace
+
+class Integrator::Parts {
+ public:
+  explicit Parts(Equation& solved) : equation(solved), stack(solved), watch(solved.problem()) {}
+
+  void monitor() const {
+    check(
+        TSMonitor(stack.ts, static_cast<PetscInt>(counts.steps), time, stack.history.states()[0]));
+  }
+
+  [[noreturn]] void fail(const std::string& cause) const {
+    std::ostringstream message;
+    message.precision(9);
+    message << "the solver failed at t = " << time * equation.problem().scales.time << ": "
+            << cause;
+    throw SolverFailure(message.str());
+  }
+
+  Equation& equation;
+  SolverStack stack;
+  StallWatch watch;
+  SolverCounts counts;
+  double time = 0, previous_time = 0;
+};
+
+Integrator::Integrator(Equation& equation) {
+  try {
+    parts_ = std::make_unique<Parts>(equation);
+  } catch (const petsc::Error& error) {
+    throw InputError(std::string("the solver options cannot be used. ") + error.what());
+  }
+}
+
+Integrator::~Integrator() = default;
+
+void Integrator::start(const Field& thickness) {
+  History& history = parts_->stack.history;
+  parts_->equation.start(thickness, history.trial());
+  history.accept(0);
+  parts_->stack.continue_from_history();
+}
+
+IntegratorMemory Integrator::save() {
+  SolverStack& stack = parts_->stack;
+  stack.continue_from_history();
+  const auto states = stack.history.states();
+  IntegratorMemory memory{std::vector<double>(saved_times), {states[0]}};
+  auto& scalars = memory.scalars;
+  scalars[saved_scheme] = scheme_number(stack.choice);
+  scalars[saved_time] = time();
+  scalars[saved_previous_time] = previous_time();
+  check(TSGetTimeStep(stack.ts, &scalars[saved_next_step]));
+  scalars[saved_steps] = static_cast<double>(counts().steps);
+  scalars[saved_rejected_steps] = static_cast<double>(counts().rejected_steps);
+  scalars[saved_newton_iterations] = static_cast<double>(counts().newton_iterations);
+  scalars[saved_krylov_iterations] = static_cast<double>(counts().krylov_iterations);
+  scalars[saved_contraction] = stack.newton.memory.contraction;
+  scalars[saved_first_size] = stack.newton.memory.first_size;
+  scalars[saved_states] = static_cast<double>(states.size());
+  std::ranges::copy(stack.history.times(), std::back_inserter(scalars));
+
+  std::ranges::copy(parts_->equation.start_memory(), std::back_inserter(memory.vectors));
+  std::ranges::copy(states.subspan(1), std::back_inserter(memory.vectors));
+  if (const auto& scheme = stack.multistep) {
+    scalars[saved_order] = scheme->memory.order;
+    scalars[saved_steps_until_review] = scheme->memory.steps_until_review;
+    scalars[saved_last_shift] = scheme->memory.last_shift;
+    if (scheme->last_offset() != nullptr) memory.vectors.push_back(scheme->last_offset());
+  }
+  return memory;
+}
+
+void Integrator::restore(std::span<const double> scalars,
+                         const std::function<void(std::size_t, Vec)>& load) {
+  if (scalars.size() <= saved_times || !(scalars[saved_states] >= 1) ||
+      scalars[saved_states] > static_cast<double>(scalars.size() - saved_times)) {
+    throw InputError("the checkpoint's record of the time stepper is incomplete");
+  }
+  SolverStack& stack = parts_->stack;
+  const auto whole = [&](Saved entry) { return static_cast<std::int64_t>(scalars[entry]); };
+  parts_->time = scalars[saved_time];
+  parts_->previous_time = scalars[saved_previous_time];
+  parts_->counts = {whole(saved_steps), whole(saved_rejected_steps), whole(saved_newton_iterations),
+                    whole(saved_krylov_iterations)};
+  check(TSSetTime(stack.ts, time()));
+  check(TSSetStepNumber(stack.ts, static_cast<PetscInt>(counts().steps)));
+  if (!stack.choice.fixed_step) check(TSSetTimeStep(stack.ts, scalars[saved_next_step]));
+
+  // Another scheme starts afresh from the last two states.
+  const bool same_scheme = scalars[saved_scheme] == scheme_number(stack.choice);
+  const auto saved = static_cast<std::size_t>(whole(saved_states));
+  const std::size_t kept = std::min(saved, same_scheme ? stack.history.capacity() : 2);
+  stack.history.reset(scalars.subspan(saved_times, kept));
+  std::size_t index = 0;
+  load(index++, stack.history.states()[0]);
+  for (Vec vector : parts_->equation.start_memory()) load(index++, vector);
+  for (std::size_t k = 1; k < kept; ++k) load(index + k - 1, stack.history.states()[k]);
+  if (auto& scheme = stack.multistep; scheme && same_scheme) {
+    stack.newton.memory = {scalars[saved_contraction], scalars[saved_first_size]};
+    scheme->memory = {std::min(static_cast<int>(whole(saved_order)), stack.choice.bdf_order),
+                      static_cast<int>(whole(saved_steps_until_review)), scalars[saved_last_shift]};
+    if (scheme->last_offset() != nullptr) load(index + saved - 1, scheme->last_offset());
+  }
+  stack.continue_from_history();
+}
+
+void Integrator::step() {
+  SolverStack& stack = parts_->stack;
+  PetscInt most_steps = 0;
+  check(TSGetMaxSteps(stack.ts, &most_steps));
+  if (counts().steps >= most_steps)
+    parts_->fail("it has taken the steps that -ts_max_steps allows");
+  if (parts_->watch.stalled()) parts_->fail(parts_->watch.explain_failure(stack.ts));
+  parts_->monitor();
+
+  const TsCounts before(stack.ts);
+  const TSConvergedReason reason = stack.step();
+  const TsCounts after(stack.ts);
+  SolverCounts& counts = parts_->counts;
+  counts.rejected_steps += after.rejections - before.rejections;
+  counts.newton_iterations += after.newton - before.newton;
+  const int inner = stack.jacobian.take_inner_iterations();
+  counts.krylov_iterations += inner > 0 ? inner : after.krylov - before.krylov;
+  if (reason < 0) parts_->fail(parts_->watch.explain_failure(stack.ts));
+
+  ++counts.steps;
+  parts_->previous_time = time();
+  check(TSGetTime(stack.ts, &parts_->time));
+  const double end = parts_->equation.problem().time.end;
+  if (time() > end * (1 - 4 * std::numeric_limits<double>::epsilon())) parts_->time = end;
+  parts_->watch.record(time(), time() - previous_time(), after.failures > before.failures);
+}
+
+bool Integrator::finished() const { return time() >= parts_->equation.problem().time.end; }
+
+double Integrator::time() const { return parts_->time; }
+
+double Integrator::previous_time() const { return parts_->previous_time; }
+
+Vec Integrator::state() const { return parts_->stack.history.states()[0]; }
+
+Vec Integrator::previous_state() const {
+  const auto states = parts_->stack.history.states();
+  return states[states.size() > 1 ? 1 : 0];
+}
+
+void Integrator::interpolate(double time, Vec state) {
+  const SolverStack& stack = parts_->stack;
+  const std::size_t points =
+      stack.multistep ? stack.multistep->interpolation_points() : stack.history.capacity();
+  stack.history.interpolate(time - parts_->time, points, state);
+}
+
+SolverCounts Integrator::counts() const { return parts_->counts; }
+
+std::string Integrator::description() const {
+  const SolverChoice& choice = parts_->stack.choice;
+  return choice.scheme() + ", " + choice.snes + ", " + choice.ksp + ", " + choice.pc;
+}
+
+const std::vector<std::string>& Integrator::notes() const { return parts_->stack.choice.notes; }
+
+std::vector<std::string> Integrator::unused_options() {
+  // PETSc reads these only at the end.
+  static const std::array late{
+      "ts_view",      "log_",      "options_left", "options_view",    "malloc_", "memory_view",
+      "objects_dump", "citations", "mpidump",      "get_total_flops", "nox",     "options_file"};
+  PetscInt count = 0;
+  char** names = nullptr;
+  char** values = nullptr;
+  check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
+  std::vector<std::string> unused;
+  for (const std::string name : std::span(names, count)) {
+    if (std::ranges::none_of(late, [&](const char* start) { return name.starts_with(start); })) {
+      unused.push_back("-" + name);
+    }
+  }
+  check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
+  return unused;
+}
+
+void Integrator::finish() {
+  parts_->monitor();
+  check(TSViewFromOptions(parts_->stack.ts, nullptr, "-ts_view"));
+}
+
+}  // namespace viscofilm

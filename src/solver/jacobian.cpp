@@ -1,0 +1,89 @@
+#include "viscofilm/solver/jacobian.hpp"
+
+#include <petsc/private/pcimpl.h>
+
+#include "viscofilm/errors.hpp"
+#include "viscofilm/petsc/log.hpp"
+
+namespace viscofilm {
+
+using petsc::check;
+
+namespace {
+
+Jacobian& jacobian_of(PC pc) {
+  Jacobian* jacobian = nullptr;
+  check(PCGetApplicationContext(pc, &jacobian));
+  if (jacobian == nullptr) {
+    throw InputError(
+        "the condensed preconditioner solves the whole system: it can be -pc_type, "
+        "but not a part of another preconditioner");
+  }
+  return *jacobian;
+}
+
+PetscErrorCode create_condensed(PC pc) {
+  pc->ops->setup = [](PC self) {
+    return petsc::guarded([&] {
+      check(PCSetFailedReason(self, PC_NOERROR));
+      jacobian_of(self).condensed().set_up();
+    });
+  };
+  pc->ops->apply = [](PC self, Vec right_side, Vec solution) {
+    return petsc::guarded([&] { jacobian_of(self).apply_condensed(self, right_side, solution); });
+  };
+  pc->ops->view = [](PC self, PetscViewer viewer) {
+    return petsc::guarded([&] {
+      PetscBool text = PETSC_FALSE;
+      check(PetscObjectTypeCompare(petsc::object(viewer), PETSCVIEWERASCII, &text));
+      if (text != PETSC_FALSE) jacobian_of(self).condensed().view(viewer);
+    });
+  };
+  return petsc::success;
+}
+
+void finish_assembly(Mat matrix) {
+  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+}
+
+}  // namespace
+
+Jacobian::Jacobian(Equation& equation, bool assembled)
+    : equation_(equation), assembled_(assembled) {
+  const Grid& grid = equation.grid();
+  if (assembled) {
+    check(DMCreateMatrix(grid.dm(), matrix_.out()));
+  } else {
+    const auto rows = static_cast<PetscInt>(grid.owned_cells() * grid.fields());
+    check(MatCreateShell(grid.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, nullptr,
+                         matrix_.out()));
+  }
+}
+
+void Jacobian::register_preconditioner() { check(PCRegister(condensed_type, create_condensed)); }
+
+void Jacobian::attach(PC pc) { check(PCSetApplicationContext(pc, this)); }
+
+void Jacobian::publish(Mat system) {
+  if (assembled_) {
+    static const petsc::LogEvent event("FilmAssemble");
+    const petsc::LogEvent::Scope timed(event);
+    check(MatZeroEntries(matrix_));
+    equation_.assemble(matrix_);
+  }
+  finish_assembly(matrix_);
+  if (system != matrix_) finish_assembly(system);
+}
+
+CondensedSolver& Jacobian::condensed() {
+  if (!condensed_) condensed_ = make_condensed_solver(equation_);
+  return *condensed_;
+}
+
+void Jacobian::apply_condensed(PC pc, Vec right_side, Vec solution) {
+  if (!condensed().solve(right_side, solution)) check(PCSetFailedReason(pc, PC_SUBPC_ERROR));
+  inner_iterations_ += condensed().iterations();
+}
+
+}  // namespace viscofilm
