@@ -86,8 +86,13 @@ PetscErrorCode test_stock_newton(SNES snes, PetscInt iteration, double /*state_n
 }  // namespace
 
 double Tolerance::allowed(const ChangeSize& size) const {
-  // The last term keeps clear of round-off on a flat film.
-  return relative * (size.h_max - size.h_min) + absolute + 2e-14 * size.h_max;
+  const double amplitude = size.h_max - size.h_min;
+  // An error in a perturbation that has yet to grow shifts all that follows, and such steps are
+  // few, so they get up to 50 times less.
+  const double developed = amplitude / size.h_max;
+  const double share = std::max(developed * developed, 0.02);
+  const double round_off = 2e-14 * size.h_max;
+  return relative * amplitude * share + absolute + round_off;
 }
 
 ChangeSize over_ranks(MPI_Comm comm, const ChangeSize& local) {
