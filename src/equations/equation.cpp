@@ -6,6 +6,7 @@
 
 #include "pack.hpp"
 #include "viscofilm/equations/line_equation.hpp"
+#include "viscofilm/equations/surface_equation.hpp"
 
 namespace viscofilm {
 namespace {
@@ -83,6 +84,7 @@ ChangeSize Equation::measure(Vec state, std::span<const Vec> vectors,
 }
 
 std::unique_ptr<Equation> make_equation(MPI_Comm comm, const Case& problem) {
+  if (problem.domain.dimension() == 2) return std::make_unique<SurfaceEquation>(comm, problem);
   return std::make_unique<LineEquation>(comm, problem);
 }
 

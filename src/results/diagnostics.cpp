@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "viscofilm/results/line_gauge.hpp"
+#include "viscofilm/results/surface_gauge.hpp"
 
 namespace viscofilm {
 namespace {
@@ -53,6 +54,9 @@ Diagnostics combine_over_ranks(MPI_Comm comm, const Diagnostics& share, double s
 }
 
 std::unique_ptr<Gauge> make_gauge(Equation& equation) {
+  if (const auto* surface = dynamic_cast<const SurfaceEquation*>(&equation)) {
+    return make_surface_gauge(*surface);
+  }
   return make_line_gauge(dynamic_cast<const LineEquation&>(equation));
 }
 
