@@ -4,6 +4,7 @@
 
 #include "viscofilm/case/limits.hpp"
 #include "viscofilm/case/resolve.hpp"
+#include "viscofilm/case/samples.hpp"
 
 namespace viscofilm {
 namespace {
@@ -102,11 +103,35 @@ std::vector<double> room_for_centres(const Settings& settings, const Case& resol
   });
 }
 
+std::vector<double> extent_of_file(const Settings& settings, const Case& resolved) {
+  const auto samples = open_samples(resolved, Quantity::thickness);
+  return per_axis(resolved.domain, [&](int axis) {
+    const Samples::Extent& extent = samples->extent[samples->radial ? 0 : axis];
+    if (samples->fills_domain || extent.count == 1) {
+      settings.refuse("domain.length", "is missing, and ", samples->path,
+                      " has no positions along ", axis == 0 ? "x." : "y.");
+    }
+    const double sides = samples->radial && resolved.domain.periodic(axis) ? 2 : 1;
+    return sides * (extent.to - extent.from) * resolved.scales.length;
+  });
+}
+
+/// Pins "the last frame" down, since the other run may yet write more.
+void derive_frame(Settings& settings) {
+  const Case resolved = build_case(settings);
+  if (resolved.initial.frame >= 0) return;
+  const bool has_frames = is_hdf5(resolved.initial.path);
+  settings.erase("initial.frame");
+  if (has_frames) settings.derive("initial.frame", {static_cast<double>(frame_index(resolved))});
+}
+
 void derive_length(Settings& settings) {
   if (settings.has("domain.length")) return;
   const Case resolved = build_case(settings);
   if (resolved.initial.shape == Shape::film) {
     settings.derive("domain.length", film_length(settings, resolved));
+  } else if (resolved.initial.shape == Shape::file) {
+    settings.derive("domain.length", extent_of_file(settings, resolved));
   } else {
     settings.derive("domain.length", room_for_centres(settings, resolved));
   }
@@ -218,6 +243,7 @@ double settled_footprint(const Case& resolved, std::size_t drop) {
 
 void derive_values(Settings& settings) {
   if (settings.at("initial.shape").words[0] == "film") derive_ripple(settings);
+  if (settings.has("initial.path")) derive_frame(settings);
   derive_length(settings);
   derive_start(settings);
   derive_cells(settings);

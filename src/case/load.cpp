@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "viscofilm/case/limits.hpp"
+#include "viscofilm/case/profile.hpp"
 #include "viscofilm/case/resolve.hpp"
 
 namespace viscofilm {
@@ -37,10 +38,23 @@ LoadedCase resolve(Settings settings, const Overrides& overrides) {
   return loaded;
 }
 
+/// Reads a file as the run will, so that its faults show before any work.
+void try_file(LoadedCase& loaded, Quantity quantity, bool extend) {
+  Profile profile(open_samples(loaded.resolved, quantity), loaded.resolved, extend);
+  profile(0, 0);
+  loaded.warnings.insert(loaded.warnings.end(), profile.warnings().begin(),
+                         profile.warnings().end());
+}
+
 }  // namespace
 
 LoadedCase load_case(const std::string& path, const Overrides& overrides) {
-  return resolve(read_settings(path), overrides);
+  LoadedCase loaded = resolve(read_settings(path), overrides);
+  const Case& resolved = loaded.resolved;
+  if (resolved.initial.shape == Shape::file)
+    try_file(loaded, Quantity::thickness, resolved.initial.extend);
+  if (resolved.pattern.kind == PatternKind::file) try_file(loaded, Quantity::contact_angle, false);
+  return loaded;
 }
 
 LoadedCase parse_case(std::string_view yaml, const Overrides& overrides,

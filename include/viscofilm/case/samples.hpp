@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "viscofilm/case/case.hpp"
+
+namespace viscofilm {
+
+/// Consecutive samples along one axis.
+struct Stretch {
+  std::int64_t first = 0;
+  std::int64_t count = 1;
+};
+
+/// A quantity from a file on a rectangular grid, in model units, read a window at a time.
+class Samples {
+ public:
+  struct Extent {
+    std::int64_t count = 1;  // 1 where the quantity does not vary
+    double from = 0;         // the ends of what the samples cover
+    double to = 0;
+  };
+
+  Samples() = default;
+  Samples(const Samples&) = delete;
+  Samples& operator=(const Samples&) = delete;
+  virtual ~Samples() = default;
+
+  /// Increasing.
+  [[nodiscard]] virtual std::vector<double> positions(int axis, Stretch stretch) const = 0;
+  /// With x fastest.
+  [[nodiscard]] virtual std::vector<double> values(Stretch x, Stretch y) const = 0;
+
+  std::string path;
+  std::array<Extent, 2> extent;
+  bool radial = false;        // x is the distance from an axis
+  bool fills_domain = false;  // the file has no positions
+};
+
+enum class Quantity { thickness, contact_angle };
+
+// These throw InputError, with the file and, for text, the line.
+
+/// From the decoded text of a table.
+std::unique_ptr<Samples> table_samples(std::string_view text, const std::string& path,
+                                       Quantity quantity, const Case& resolved);
+/// The thickness in the frame `initial.frame` of the result `initial.path`.
+std::unique_ptr<Samples> frame_samples(const Case& resolved);
+/// The file of the case's start or of its pattern, whichever kind it is.
+std::unique_ptr<Samples> open_samples(const Case& resolved, Quantity quantity);
+
+bool is_hdf5(const std::string& path);
+/// `initial.frame` as counted from the first frame.
+std::int64_t frame_index(const Case& resolved);
+
+}  // namespace viscofilm

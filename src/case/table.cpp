@@ -1,0 +1,252 @@
+#include "viscofilm/case/table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "viscofilm/case/numbers.hpp"
+#include "viscofilm/case/text.hpp"
+
+namespace viscofilm {
+namespace {
+
+using Cells = std::vector<std::string_view>;
+
+struct Line {
+  std::string_view text;
+  int number;
+  bool comment;
+};
+
+/// The lines that hold more than separators, with the comment marks taken off.
+std::vector<Line> filled_lines(std::string_view text) {
+  std::vector<Line> lines;
+  for (int number = 1; !text.empty(); ++number) {
+    std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(text.size(), line.size() + 1));
+    const auto first = line.find_first_not_of(" \t");
+    const auto content = line.find_first_not_of(" \t#%!/");
+    const bool comment = content != first;
+    if (comment) line.remove_prefix(std::min(content, line.size()));
+    line = line.substr(0, line.find('#'));
+    if (line.find_first_not_of(" \t,;|\"") != std::string_view::npos) {
+      lines.push_back({line, number, comment});
+    }
+  }
+  return lines;
+}
+
+/// A space stands for any run of spaces and tabs.
+char separator_of(std::string_view row) {
+  std::string bare;  // without what is quoted
+  bool quoted = false;
+  for (const char letter : text::trim(row)) {
+    quoted ^= letter == '"';
+    bare += quoted ? '"' : letter;
+  }
+  const auto holds = [&bare](char letter) { return bare.find(letter) != std::string::npos; };
+  if (holds(';')) return ';';
+  if (holds('|')) return '|';
+  if (!holds(',')) return holds('\t') ? '\t' : ' ';
+  // In "0,5 1,25" the commas are decimal: a gap separates two numbers with no comma beside it.
+  const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
+  for (std::size_t gap = 1; gap < bare.size(); ++gap) {
+    if ((bare[gap] != ' ' && bare[gap] != '\t') || !is_digit(bare[gap - 1])) continue;
+    const char next = bare[bare.find_first_not_of(" \t", gap)];
+    if ((is_digit(next) || next == '-' || next == '+') && !holds('.'))
+      return holds('\t') ? '\t' : ' ';
+  }
+  return ',';
+}
+
+Cells cells_of(std::string_view line, char separator) {
+  const bool blank = separator == ' ' || separator == '\t';
+  Cells cells;
+  bool quoted = false;
+  std::size_t start = 0;
+  for (std::size_t end = 0; end <= line.size(); ++end) {
+    if (end < line.size()) {
+      quoted ^= line[end] == '"';
+      if (quoted || (line[end] != separator && !(blank && line[end] == '\t'))) continue;
+    }
+    std::string_view cell = text::trim(line.substr(start, end - start));
+    start = end + 1;
+    if (separator == ' ' && !cells.empty() && (cell.starts_with('(') || cell.starts_with('['))) {
+      cells.back() = {cells.back().data(), cell.data() + cell.size()};  // the unit of a title
+      continue;
+    }
+    if (cell.size() > 1 && cell.front() == cell.back() && (cell[0] == '"' || cell[0] == '\'')) {
+      cell = text::trim(cell.substr(1, cell.size() - 2));
+    }
+    if (!blank || !cell.empty()) cells.push_back(cell);
+  }
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+std::optional<Numeral> numeral_in(std::string_view cell) {
+  const auto numeral = read_numeral(cell);
+  return numeral && (numeral->suffix.empty() || numeral->suffix == "°") ? numeral : std::nullopt;
+}
+
+/// What a row of data looks like, going by a typical one.
+struct Layout {
+  char separator = ',';
+  std::vector<std::size_t> numeric;  // the cells that hold numbers
+  std::size_t width = 0;
+
+  Layout() = default;
+  explicit Layout(std::string_view row) : separator(separator_of(row)) {
+    const Cells cells = cells_of(row, separator);
+    width = cells.size();
+    for (std::size_t i = 0; i < width; ++i) {
+      if (numeral_in(cells[i])) numeric.push_back(i);
+    }
+  }
+  bool operator==(const Layout&) const = default;
+};
+
+/// The commonest among rows from all over the file, so that neither titles nor a fault decide.
+Layout typical_layout(const std::vector<Line>& lines) {
+  std::vector<Layout> layouts;
+  std::vector<std::string_view> rows;
+  for (const Line& line : lines) {
+    if (!line.comment) rows.push_back(line.text);
+  }
+  for (std::size_t i = 0; i < rows.size(); i += 1 + rows.size() / 100) {
+    Layout layout(rows[rows.size() - 1 - i]);
+    if (!layout.numeric.empty()) layouts.push_back(std::move(layout));
+  }
+  const auto votes = [&](const Layout& layout) {
+    return std::pair(std::count(layouts.begin(), layouts.end(), layout), layout.numeric.size());
+  };
+  const auto best =
+      std::max_element(layouts.begin(), layouts.end(),
+                       [&](const Layout& a, const Layout& b) { return votes(a) < votes(b); });
+  return best == layouts.end() ? Layout() : *best;
+}
+
+/// Data start at the first row of the layout, or at damaged rows just above it.
+std::size_t first_data_line(const std::vector<Line>& lines, const Layout& layout) {
+  const auto numbers_in = [&layout](const Line& line) {
+    const Cells cells = cells_of(line.text, layout.separator);
+    return static_cast<std::size_t>(std::count_if(
+        layout.numeric.begin(), layout.numeric.end(),
+        [&](std::size_t i) { return !line.comment && i < cells.size() && numeral_in(cells[i]); }));
+  };
+  std::size_t first = 0;
+  while (numbers_in(lines[first]) < layout.numeric.size()) ++first;
+  for (; first > 0 && numbers_in(lines[first - 1]) > 0; --first) {
+    const std::string_view above = text::trim(lines[first - 1].text);
+    const bool worded =
+        !read_numeral(above.substr(std::min(above.find_first_not_of(",;|\""), above.size())));
+    // "Run 3" is a title, but "x,1.5" just under the column names is not.
+    if (worded && (first == 1 || layout.separator == ' ')) break;
+  }
+  return first;
+}
+
+/// Takes names from the lowest row of titles, and units from it or a row below.
+void read_titles(const Cells& titles, const Layout& layout, Table& table) {
+  if (titles.size() <= layout.numeric.back() || titles.size() > layout.width + 2) return;
+  if (layout.separator == ' ' && titles.size() != layout.width) return;
+  const auto bare = [](std::string_view unit) {
+    const auto first = std::min(unit.find_first_not_of("([/ "), unit.size());
+    return text::trim(unit.substr(first, unit.find_first_of(")]") - first));
+  };
+  const bool units_only = std::any_of(titles.begin(), titles.end(), [&](std::string_view title) {
+    return !bare(title).empty() && convert(1, bare(title), Unit::length);
+  });
+  for (std::size_t i = 0; i < layout.numeric.size(); ++i) {
+    std::string_view title = titles[layout.numeric[i]];
+    Table::Column& column = table.columns[i];
+    if (units_only) {
+      column.unit = bare(title);
+      continue;
+    }
+    auto end = std::min(title.find_first_of("([/"), title.size());
+    const auto tail = title.find_last_of("_ ");  // as in h_nm
+    if (end == title.size() && tail < end && convert(1, title.substr(tail + 1), Unit::length))
+      end = tail;
+    column.name = text::lower(text::trim(title.substr(0, end)));
+    column.unit = bare(title.substr(std::min(end + 1, title.size())));
+  }
+}
+
+/// Whether 1,234 is a decimal shows only in the file's other numbers.
+class DecimalMarks {
+ public:
+  void note(const Numeral& numeral, std::string_view cell, int line) {
+    if (numeral.mark == 0) return;
+    Mark& mark = numeral.mark == ',' ? comma_ : point_;
+    mark.certain |= !numeral.ambiguous;
+    if (numeral.ambiguous && mark.line == 0) mark = {mark.certain, line, cell};
+  }
+
+  void refuse_if_unclear(const std::string& origin) const {
+    const bool by_comma = comma_.line > 0 && (!comma_.certain || point_.certain);
+    if (!by_comma && (point_.line == 0 || !comma_.certain)) return;
+    const Mark& mark = by_comma ? comma_ : point_;
+    text::refuse(origin, ":", mark.line, ": ", text::quote(mark.example),
+                 " is ambiguous: the mark may be decimal or separate thousands. Save the numbers "
+                 "with decimal points and no separators.");
+  }
+
+ private:
+  struct Mark {
+    bool certain = false;
+    int line = 0;  // of the first doubtful use
+    std::string_view example;
+  };
+  Mark comma_, point_;
+};
+
+}  // namespace
+
+Table parse_table(std::string_view text, const std::string& origin) {
+  const std::vector<Line> lines = filled_lines(text);
+  const Layout layout = typical_layout(lines);
+  if (layout.numeric.empty()) text::refuse(origin, ": there are no rows of numbers.");
+  const std::size_t first = first_data_line(lines, layout);
+
+  Table table;
+  table.columns.resize(layout.numeric.size());
+  for (std::size_t i = 0; i < first; ++i) {
+    const bool has_names = !table.columns.back().name.empty();
+    if (lines[i].comment && has_names && !lines[i - 1].comment) break;
+    read_titles(
+        cells_of(lines[i].text, lines[i].comment ? separator_of(lines[i].text) : layout.separator),
+        layout, table);
+  }
+  DecimalMarks marks;
+  for (std::size_t row = first; row < lines.size(); ++row) {
+    const Line& line = lines[row];
+    if (line.comment) continue;
+    Cells cells = cells_of(line.text, layout.separator);
+    // A remark may follow the numbers, but another number means that the row is split wrongly.
+    const bool blank = layout.separator == ' ' || layout.separator == '\t';
+    if ((cells.size() > layout.width && numeral_in(cells[layout.width])) ||
+        (blank && cells.size() <= layout.numeric.back())) {
+      text::refuse(origin, ":", line.number, ": ", text::quote(line.text), " has ", cells.size(),
+                   " columns, where the other rows have ", layout.width, ".");
+    }
+    cells.resize(layout.width);
+    table.lines.push_back(line.number);
+    for (std::size_t i = 0; i < layout.numeric.size(); ++i) {
+      const std::string_view cell = cells[layout.numeric[i]];
+      const auto numeral = numeral_in(cell);
+      Table::Column& column = table.columns[i];
+      column.values.push_back(numeral ? numeral->value : NAN);
+      if (numeral) marks.note(*numeral, cell, line.number);
+      if (!std::isfinite(column.values.back()) && column.fault.empty()) {
+        column.fault = text::concat(
+            origin, ":", line.number, ": column ", layout.numeric[i] + 1,
+            cell.empty() ? " is empty." : " holds " + text::quote(cell) + ", not a finite number.");
+      }
+    }
+  }
+  marks.refuse_if_unclear(origin);
+  return table;
+}
+
+}  // namespace viscofilm
