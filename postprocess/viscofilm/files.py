@@ -9,6 +9,9 @@ from typing import Any, Collection, Iterable, Iterator, Sequence, TextIO
 
 from .errors import InputError
 
+#: A header and rows.
+Table = tuple[Sequence[str], Iterable[Iterable[Any]]]
+
 
 def check_output(path: Path, suffixes: Collection[str]) -> None:
     """Refuses a name before any work is done. The suffix also keeps results from harm."""

@@ -4,8 +4,10 @@ import argparse
 from pathlib import Path
 
 from ..draw import animation, style
+from ..errors import InputError
 from ..files import check_output
 from ..result import open
+from ..surface import maps
 from . import shared
 
 
@@ -28,6 +30,11 @@ def run(arguments: argparse.Namespace) -> None:
         if len(result) < 10:
             shared.warn(f"{result.path} has only {len(result)} frames; set output.on_change or "
                         "output.frames for a smooth film")
-        scene = animation.profile_scene(frames, arguments.xlim, arguments.zoom)
+        if result.geometry != "surface":
+            scene = animation.profile_scene(frames, arguments.xlim, arguments.zoom)
+        elif arguments.xlim or arguments.zoom:
+            raise InputError(f"--xlim and --zoom are for profiles, and {result.path} is a surface")
+        else:
+            scene = maps.scene(frames)
         animation.record(scene, frames, output, arguments.fps, arguments.dpi)
     print(output)

@@ -4,18 +4,17 @@ import argparse
 from dataclasses import asdict, fields
 from itertools import chain
 from pathlib import Path
-from typing import Any, Callable, Iterable, Iterator, Sequence
+from typing import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ..errors import InputError
-from ..files import check_output, write_csv
+from ..files import Table, check_output, write_csv
 from ..measure import (Droplet, contact_line_motion, frame_measurements, measurements,
                        track_droplets)
 from ..result import Frame, Result, open
+from ..surface import tables
 from . import shared
-
-Table = tuple[Sequence[str], Iterable[Iterable[Any]]]
 
 
 def _heading(result: Result, dataset: str) -> str:
@@ -48,7 +47,9 @@ def _frames(result: Result, frames: Sequence[Frame]) -> Table:
     return list(rows[0]), (row.values() for row in rows)
 
 
-def _droplets(_: Result, frames: Sequence[Frame]) -> Table:
+def _droplets(result: Result, frames: Sequence[Frame]) -> Table:
+    if result.geometry == "surface":
+        return tables.drop_table(result, frames)
     tracks = track_droplets((frame.time, frame.profile) for frame in frames)
     return (["track", "time", *(field.name for field in fields(Droplet)), "fate", "merged_into"],
             ([track.number, time, *asdict(droplet).values(), track.fate, track.merged_into]
@@ -69,15 +70,17 @@ def _measurements(result: Result, _: Sequence[Frame]) -> Table:
 
 TABLES: dict[str, Callable[[Result, Sequence[Frame]], Table]] = {
     "profiles": _profiles, "frames": _frames, "droplets": _droplets, "series": _series,
-    "contact-line": _contact_line, "measurements": _measurements}
-BY_FRAME = ("profiles", "frames", "droplets")
+    "contact-line": _contact_line, "measurements": _measurements, "holes": tables.hole_table,
+    "minkowski": tables.minkowski_table, "spectrum": tables.spectrum_table}
+BY_FRAME = ("profiles", "frames", "droplets", "holes", "minkowski", "spectrum")
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("result", type=Path, metavar="RESULT.h5")
     parser.add_argument("--table", choices=TABLES, default="profiles",
                         help="a row for each cell (default), frame, droplet in a frame, time step, "
-                             "sample of the contact line's motion, or measurement")
+                             "sample of the contact line's motion, or measurement; on a surface "
+                             "also for each hole, level or ring of wave vectors in a frame")
     parser.add_argument("--output", "-o", type=Path, metavar="TABLE.csv",
                         help="- for standard output (default: beside the result)")
     shared.declare_times(parser)

@@ -13,6 +13,7 @@ from ..files import check_output
 from ..measure import warnings
 from ..result import Result, open
 from ..solver import Solver
+from ..surface import charts, maps
 from . import shared
 
 #: The kinds of picture, with the flags that each takes. Without --kind, the first that takes all
@@ -26,13 +27,22 @@ KINDS = {
     "contact-line": ("fit_times", "about_rest"),
     "dispersion": (),
 }
+SURFACE_KINDS = {
+    "overview": (),
+    "maps": ("times", "after_rupture", "field"),
+    "series": ("series",),
+    "droplets": (),
+    "minkowski": ("times", "after_rupture"),
+    "spectrum": ("times", "after_rupture"),
+    "dispersion": (),
+}
 SINGLE = ("overview", "spacetime")
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("results", nargs="+", type=Path, metavar="RESULT.h5",
-                        help="several are overlaid")
-    parser.add_argument("--kind", choices=KINDS,
+                        help="several are overlaid, or set side by side")
+    parser.add_argument("--kind", choices=KINDS | SURFACE_KINDS,
                         help="default: an overview, or what the other flags call for")
     parser.add_argument("--output", "-o", type=Path, metavar="PICTURE",
                         help=".png, .pdf or .svg (default: a PNG beside the first result)")
@@ -50,18 +60,38 @@ def declare(parser: argparse.ArgumentParser) -> None:
     shared.declare_solver(parser)
 
 
-def _kind(arguments: argparse.Namespace) -> str:
+def _kind(results: Sequence[Result], arguments: argparse.Namespace) -> str:
+    surfaces = {result.geometry == "surface" for result in results}
+    if len(surfaces) > 1 and not (arguments.series or arguments.kind in ("series", "dispersion")):
+        raise InputError("surfaces and other results can share only --kind series or dispersion")
+    kinds = SURFACE_KINDS if any(surfaces) else KINDS
+    if arguments.kind and arguments.kind not in kinds:
+        raise InputError(f"--kind {arguments.kind} does not fit {results[0].path}; for its "
+                         "geometry there are: " + ", ".join(kinds))
     given = {flag for flags in KINDS.values() for flag in flags if getattr(arguments, flag)}
     several = len(arguments.results) > 1
     if several and arguments.kind in SINGLE:
         raise InputError(f"--kind {arguments.kind} draws one result")
-    for kind in [arguments.kind] if arguments.kind else KINDS:
-        if given <= set(KINDS[kind]) and not (several and kind in SINGLE):
+    for kind in [arguments.kind] if arguments.kind else kinds:
+        if given <= set(kinds[kind]) and not (several and kind in SINGLE):
             return str(kind)
-    flags = sorted(given - set(KINDS.get(arguments.kind, ())))
+    flags = sorted(given - set(kinds.get(arguments.kind, ())))
     raise InputError(" and ".join("--" + flag.replace("_", "-") for flag in flags)
                      + (f" cannot be used with --kind {arguments.kind}" if arguments.kind
                         else " fit no picture of these results"))
+
+
+def _surface_figure(kind: str, results: Sequence[Result], arguments: argparse.Namespace) -> Figure:
+    if kind == "overview":
+        return charts.overview(results[0])
+    if kind == "droplets":
+        return charts.drops_figure(results)
+    runs = [shared.chosen_frames(result, arguments)
+            or ([result[-1]] if len(results) > 1 else maps.telling_frames(result, 6))
+            for result in results]
+    if kind == "maps":
+        return maps.figure(runs, arguments.field or "h")
+    return charts.minkowski_figure(runs) if kind == "minkowski" else charts.spectrum_figure(runs)
 
 
 def _figure(kind: str, results: Sequence[Result], arguments: argparse.Namespace) -> Figure:
@@ -71,6 +101,8 @@ def _figure(kind: str, results: Sequence[Result], arguments: argparse.Namespace)
         return dispersion.figure(results, Solver.find(arguments.solver))
     for result in results:
         result.require_frames()
+    if results[0].geometry == "surface":
+        return _surface_figure(kind, results, arguments)
     if kind == "overview":
         return overview.figure(results[0])
     if kind == "spacetime":
@@ -87,10 +119,9 @@ def _figure(kind: str, results: Sequence[Result], arguments: argparse.Namespace)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    kind = _kind(arguments)
     with ExitStack() as stack, style.applied():
         results = [stack.enter_context(open(path)) for path in arguments.results]
-        first = results[0]
+        first, kind = results[0], _kind(results, arguments)
         ending = ".png" if kind == "overview" else f"-{kind}.png"
         output = arguments.output or first.path.with_name(first.path.stem + ending)
         check_output(output, style.PICTURE_SUFFIXES)

@@ -15,7 +15,8 @@ from . import shared
 
 #: What is shown unless --measure says otherwise, most telling first. The tables have everything.
 TELLING = ("rupture_time", "secondary_droplets", "secondary_height", "contact_line",
-           "dynamic_angle", "h_max", "cox_voinov_exponent", "growth_rate", "h_min", "energy")
+           "dynamic_angle", "drops", "drop_radius", "wet_fraction", "mean_wavenumber", "h_max",
+           "cox_voinov_exponent", "growth_rate", "h_min", "energy")
 
 
 def assignment(text: str) -> tuple[str, str]:

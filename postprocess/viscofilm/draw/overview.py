@@ -20,13 +20,8 @@ def figure(result: Result) -> Figure:
         series.draw(left, result, "contact_line")
         series.draw(right, result, "dynamic_angle")
         return picture
-    for name in ("h_max", "h_min"):
-        series.draw(left, result, name, label=style.symbol(f"series/{name}"))
-    left.set_ylabel(style.label(result, "h"))
-    left.legend()
+    series.draw_extremes(left, result)
     series.draw(right, result, "max_relative_rate")
     if not isnan(result.rupture_time):
-        left.set_title("rupture at " + style.time_label(result, result.rupture_time))
-        for panel in (left, right):
-            panel.axvline(result.rupture_time, **style.GUIDE)
+        right.axvline(result.rupture_time, **style.GUIDE)
     return picture

@@ -35,6 +35,17 @@ def draw(axes: style.Axes, result: Result, name: str, **look: object) -> None:
     axes.plot(*style.thinned(time[shown], values[shown]), **look)
 
 
+def draw_extremes(axes: style.Axes, result: Result) -> None:
+    """The highest and lowest thickness, and the moment of rupture."""
+    for name in ("h_max", "h_min"):
+        draw(axes, result, name, label=style.symbol(f"series/{name}"))
+    axes.set_ylabel(style.label(result, "h"))
+    axes.legend()
+    if not isnan(result.rupture_time):
+        axes.set_title("rupture at " + style.time_label(result, result.rupture_time))
+        axes.axvline(result.rupture_time, **style.GUIDE)
+
+
 def figure(results: Sequence[Result], names: Sequence[str] = ()) -> Figure:
     names = names or [name for name in ("h_min", "h_max", "energy", "max_relative_rate", "dt",
                                         "contact_line" if is_drop(results[0]) else "mass")

@@ -5,6 +5,7 @@ from math import nan
 import numpy as np
 
 from ..result import Frame, Result
+from ..surface import HeightMap, morphology
 from .contact_line import contact_line_motion, cox_voinov, rest_angle
 from .droplets import RUPTURED, count_secondary, find_droplets
 from .film import WEISSENBERG_LIMIT, find_hole, growth_rate, strain
@@ -25,6 +26,9 @@ def has_contact_line(result: Result) -> bool:
 
 def frame_measurements(frame: Frame) -> dict[str, float]:
     """Sizes of droplets are means. What the frame does not have is NaN."""
+    if frame.result.geometry == "surface":
+        precursor = frame.result.precursor
+        return morphology(HeightMap.of(frame), RUPTURED * precursor, precursor)
     profile = frame.profile
     droplets = find_droplets(profile)
     values: dict[str, float] = {"main_droplets": sum(droplet.main for droplet in droplets),
@@ -70,7 +74,7 @@ def measurements(result: Result, fit_times: tuple[float, float] | None = None) -
                    **{name: series[name][-1] for name in ("h_min", "h_max", "energy")},
                    "mass_drift": np.abs(series["mass"] / series["mass"][0] - 1).max(),
                    "max_relative_rate": strained.rate, "weissenberg": strained.weissenberg}
-    if len(result) and result.geometry != "surface":
+    if len(result):
         values |= frame_measurements(result[-1]) | _contact_line(result, fit_times)
     return {name: value if isinstance(value, int) else float(value)
             for name, value in values.items() if np.isfinite(value)}

@@ -1,0 +1,40 @@
+"""What `export` writes of a surface."""
+
+from typing import Callable, Sequence
+
+from ..files import Table
+from ..measure.droplets import RUPTURED
+from ..result import Frame, Result
+from .height_map import HeightMap
+from .minkowski import Minkowski, minkowski_curves
+from .regions import Region, drops, holes
+from .spectrum import radial_spectrum
+
+
+def _region_table(find: Callable[[HeightMap, float, float], list[Region]], columns: Sequence[str],
+                  precursor: float, frames: Sequence[Frame]) -> Table:
+    return (["time", *columns],
+            [[frame.time, *(getattr(region, name) for name in columns)] for frame in frames
+             for region in find(HeightMap.of(frame), RUPTURED * precursor, precursor)])
+
+
+def drop_table(result: Result, frames: Sequence[Frame]) -> Table:
+    columns = ("x", "y", "radius", "area", "height", "volume", "share")
+    return _region_table(drops, columns, result.precursor, frames)
+
+
+def hole_table(result: Result, frames: Sequence[Frame]) -> Table:
+    return _region_table(holes, ("x", "y", "radius", "area", "share"), result.precursor, frames)
+
+
+def minkowski_table(_: Result, frames: Sequence[Frame]) -> Table:
+    return (["time", "level", *Minkowski._fields],
+            [[frame.time, level, *measures] for frame in frames
+             for level, measures in minkowski_curves(HeightMap.of(frame)).items()])
+
+
+def spectrum_table(_: Result, frames: Sequence[Frame]) -> Table:
+    spectra = ((frame.time, radial_spectrum(HeightMap.of(frame))) for frame in frames)
+    return (["time", "wavenumber", "density", "variance"],
+            [[time, *map(float, ring)] for time, spectrum in spectra
+             for ring in zip(spectrum.wavenumber, spectrum.density, spectrum.variance)])
