@@ -1,0 +1,242 @@
+#include <cmath>
+
+#include "support.hpp"
+#include "viscofilm/case/numbers.hpp"
+#include "viscofilm/case/resolve.hpp"
+
+namespace viscofilm {
+namespace {
+
+std::string warnings_with(const Overrides& overrides) {
+  return text::join(parse_case(film_yaml, overrides).warnings, "\n");
+}
+
+TEST(Load, DerivesTheDomainFromTheFastestMode) {
+  const Case film = film_with({});
+  EXPECT_NEAR(film.domain.length[0], 82.7165, 5e-5);
+  EXPECT_EQ(film.domain.cells[0], 16543);
+  EXPECT_EQ(warnings_with({}), "");
+}
+
+TEST(Load, AnOverrideReplacesItsAlternative) {
+  EXPECT_EQ(film_with({"domain.cells=64"}).domain.cells[0], 64);
+  EXPECT_EQ(film_with({"domain.length=10"}).domain.cells[0], 2000);
+  EXPECT_EQ(film_with({"domain.cells=64", "domain={spacing: 1, length: 9}"}).domain.cells[0], 9);
+  EXPECT_EQ(film_with({"domain.spacing=null", "domain.length=1"}).domain.cells[0], 200);
+}
+
+TEST(Load, AnAdaptiveMeshIgnoresTheSpacingButNotTheCells) {
+  EXPECT_LT(film_with({"domain.mesh=adaptive"}).domain.cells[0], 2000);
+  EXPECT_EQ(warnings_with({"domain.mesh=adaptive"}), "");
+  EXPECT_EQ(film_with({"domain.cells=5000", "domain.mesh=adaptive"}).domain.cells[0], 5000);
+}
+
+TEST(Load, AnotherShapeDropsTheKeysOfTheOldOne) {
+  const LoadedCase drop = parse_case(film_yaml, {"initial.shape=drop"});
+  EXPECT_TRUE(drop.warnings.empty());
+  EXPECT_EQ(drop.yaml.find("wavenumber"), std::string::npos);
+  EXPECT_GT(drop.resolved.domain.length[0], 1.5);
+}
+
+TEST(Load, ASurfaceTakesOneValueOrTwo) {
+  const Domain domain =
+      film_with({"domain.geometry=surface", "domain.cells=[8, 4]", "initial.wavenumber=[0.5, 0.25]",
+                 "domain.boundary=[periodic, wall]"})
+          .domain;
+  EXPECT_DOUBLE_EQ(domain.length[1], 2 * domain.length[0]);
+  EXPECT_EQ(domain.cells[1], 4);
+  EXPECT_TRUE(domain.periodic(0));
+  EXPECT_FALSE(domain.periodic(1));
+}
+
+TEST(Load, ConvertsAnSiCaseByItsScales) {
+  const LoadedCase loaded = parse_case(
+      "units: {viscosity: 50 mPa s, surface_tension: 0.025, density: 1 g/cm3}\n"
+      "fluid: {relaxation_time: 2 ms}\nsubstrate: {precursor: 1 µm}\n"
+      "gravity: {strength: 10, tilt: 180}\ninitial: {thickness: 0.1 mm, wavenumber: 1000}\n"
+      "time: {end: 1 min}\n");
+  const Case& film = loaded.resolved;
+  EXPECT_DOUBLE_EQ(film.scales.time, 2e-4);
+  EXPECT_DOUBLE_EQ(film.scales.pressure, 250);
+  EXPECT_DOUBLE_EQ(film.fluid.relaxation_time, 10);
+  EXPECT_DOUBLE_EQ(film.substrate.precursor, 0.01);
+  EXPECT_DOUBLE_EQ(film.gravity.strength, 0.004);
+  EXPECT_DOUBLE_EQ(film.initial.wavenumber[0], 0.1);
+  EXPECT_DOUBLE_EQ(film.time.end, 3e5);
+  EXPECT_TRUE(says(loaded.yaml, "precursor: 1.0e-06\n"));
+}
+
+TEST(Load, NamesOnlyPhysicalDifferences) {
+  const auto differences = physical_differences(
+      parse_case(film_yaml), parse_case(film_yaml, {"time.end=5e5", "output.every=1e4",
+                                                    "domain.cells=100", "gravity.tilt=1"}));
+  EXPECT_EQ(differences, (std::vector<std::string>{"gravity.tilt", "domain.cells"}));
+}
+
+TEST(Load, RefusesWithTheCause) {
+  const std::vector<std::pair<Overrides, std::string>> refusals{
+      {{"fluid.relaxtion_time=1"}, "Did you mean fluid.relaxation_time?"},
+      {{"fluid.slip_length=1"}, "Did you mean substrate.slip_length?"},
+      {{"substrate.slip=1"}, "Did you mean substrate.slip_length?"},
+      {{"fluid.lambda1=1"}, "Did you mean fluid.relaxation_time?"},
+      {{"intial={shape: drop}"}, "Did you mean initial?"},
+      {{"domain.boundary=perodic"}, "Did you mean periodic?"},
+      {{"substrate.precursor=-1"}, "must be > 0"},
+      {{"substrate.precursor=.nan"}, "finite"},
+      {{"time.end=1e999"}, "finite"},
+      {{"time.end=400,000"}, "Write 400 or 400000"},
+      {{"time.end=3 s"}, "dimensionless"},
+      {{"time.end=null"}, "time.end is missing"},
+      {{"time.end="}, "value is missing"},
+      {{"time=5"}, "holds keys"},
+      {{"output.times=1,2"}, "in brackets"},
+      {{"output.every=1"}, "limit of 100000"},
+      {{"domain.cells=10.5"}, "whole number"},
+      {{"domain.cells=[8, 8]"}, "geometry: surface"},
+      {{"domain.spacing=1e-20"}, "the limits are"},
+      {{"domain={cells: 8, spacing: 1}"}, "not both"},
+      {{"fluid.retardation_time=11"}, "must not exceed"},
+      {{"substrate.exponents=[2, 3]"}, "m1 > m2"},
+      {{"fluid.retardation_time=0", "initial.stress=unstressed"}, "Maxwell"},
+      {{"initial.thickness=0.012"}, "stable"},
+      {{"initial.amplitude=0.9", "initial.noise=0.1"}, "negative"},
+      {{"initial.shape=drop", "domain.length=1.4"}, "wider than its domain"},
+      {{"initial.shape=drop", "domain.length=2.9", "domain.boundary=periodic"}, "wider"},
+      {{"initial.shape=drop", "initial.centres=[1]"}, "across a wall"},
+      {{"initial.shape=drop", "initial.centres=[9]", "domain.length=5"}, "outside"},
+      {{"initial.shape=drop", "initial.radius=[1, 2]"}, "has 2 values"},
+      {{"initial.shape=file"}, "initial.path is missing"},
+      {{"domain.geometry=axisymmetric", "domain.boundary=periodic"}, "cannot be periodic"},
+      {{"domain.geometry=axisymmetric", "gravity={strength: 1e-3, tilt: 10}"}, "0 or 180"},
+      {{"domain.geometry=surface", "domain.mesh=adaptive"}, "cannot be adaptive"},
+      {{"substrate.pattern={kind: stripes, contact_angle: 9, across: y}"}, "only on a surface"},
+      {{"substrate.pattern={kind: stripes, contact_angle: 9, width: 99}"}, "below the period"},
+      {{"units={viscosity: 1, surface_tension: 1}"}, "substrate.precursor is missing"}};
+  for (const auto& row : refusals) {
+    EXPECT_TRUE(says(refusal([&] { film_with(row.first); }), row.second)) << row.first[0];
+  }
+}
+
+TEST(Load, WarnsOfWhatWillDisappoint) {
+  EXPECT_TRUE(says(warnings_with({"fluid.retardation_time=0"}), "ill-posed"));
+  EXPECT_EQ(warnings_with({"fluid={relaxation_time: 8, retardation_time: 0}"}), "");
+  EXPECT_TRUE(says(warnings_with({"domain.spacing=0.05"}), "does not resolve the precursor"));
+  EXPECT_TRUE(says(warnings_with({"domain.length=100"}), "does not fit"));
+  EXPECT_TRUE(says(warnings_with({"initial.radius=2"}), "initial.radius is ignored"));
+  EXPECT_TRUE(says(warnings_with({"output.times=[5e5]"}), "after time.end"));
+}
+
+TEST(Spelling, PeoplesHabitsGiveTheSameCase) {
+  const std::string clean = parse_case(film_yaml).yaml;
+  for (const char* assignment :
+       {"time.end=4e5", "time.end=+4.D+05", "time.end=400_000", "time.end=400 000",
+        "time.end=4×10^5", "time.end=400,000.0", "time.end=400.000,0", "TIME.End='400000'",
+        "substrate.precursor=1d-2", "substrate.precursor=0,01", "substrate.precursor=1e−2",
+        "substrate.contact-angle=45°", "substrate.contact_angle=45\xB0", "initial.amplitude=1%",
+        "initial.stress=At Rest"}) {
+    EXPECT_EQ(parse_case(film_yaml, {assignment}).yaml, clean) << assignment;
+  }
+  EXPECT_EQ(parse_case("---\nFluid:\n\tRelaxation time: 10\nfluid.retardation_time: &a 0.01\n"
+                       "substrate: {precursor: *a}\ntime: {end: 4e5}\noutput:\n...\n")
+                .yaml,
+            clean);
+}
+
+TEST(Spelling, EveryEncodingGivesTheSameText) {
+  using namespace std::string_literals;
+  for (const std::string& bytes : {"\xEF\xBB\xBF"
+                                   "5\xC2\xB0\r\n\n"s,
+                                   "5\xB0\r\r"s,
+                                   "\xFF\xFE"
+                                   "5\0\xB0\0\n\0\n\0"s,
+                                   "\0"
+                                   "5\0\xB0\0\r\0\n\0\n"s,
+                                   "\xFF\xFE\0\0"
+                                   "5\0\0\0\xB0\0\0\0\n\0\0\0\n\0\0\0"s}) {
+    EXPECT_EQ(text::decode(bytes, "file"), "5°\n\n");
+  }
+  EXPECT_TRUE(says(refusal([] { text::decode("a\nb\1", "file"); }), "file:2: this is not a text"));
+}
+
+TEST(Spelling, FaultsAndLimitsNameTheLine) {
+  std::string bomb = "a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1]\n";
+  for (int i = 1; i < 9; ++i) {
+    bomb += text::concat("a", i, ": &a", i, " [",
+                         text::join(std::vector(9, text::concat("*a", i - 1)), ", "), "]\n");
+  }
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {"time:\n  end: 1\n  End: 2\n", "case:3: duplicate key time.end"},
+      {"time: {end: 1}\ntime.end: 2\n", "case:2: duplicate key time.end"},
+      {"time: {end: 1}\n\ntime: {tolerance: 0.1}\n", "case:3: duplicate key time"},
+      {"time: {end: 1,5}\n", "write decimals with a point"},
+      {"time:\n  end:\n", "case:2: time.end has no value"},
+      {"time:\n  end: 1\n\ttolerance: 0.1\n", "case:3: the indentation mixes"},
+      {"time: {end: 1\n", "not valid YAML"},
+      {"time: {end: 1}\n---\ntime: {end: 2}\n", "case:3: a second YAML document"},
+      {"# nothing\n", "empty"},
+      {",", "not valid YAML"},
+      {"output: {times: &a [*a]}", "refers to itself"},
+      {"a: " + std::string(10000, '['), "nested deeper"},
+      {bomb, "limit of 50000 values"}};
+  for (const auto& row : faults) {
+    EXPECT_TRUE(says(refusal([&] { parse_case(row.first); }), row.second));
+  }
+}
+
+Overrides random_overrides(Dice& dice) {
+  Overrides overrides{"substrate.precursor=0.01", "initial.thickness=0.7", "initial.radius=2",
+                      "substrate.pattern.contact_angle=20", "domain.cells=50"};
+  if (dice.below(3) == 0)
+    overrides.emplace_back("units={viscosity: 3, surface_tension: 0.07, density: 9}");
+  for (const Key& key : case_keys()) {
+    if (key.type == Type::path || dice.below(key.type == Type::word ? 2 : 12) != 0) continue;
+    const double number =
+        key.type == Type::integer ? std::round(dice.between(4, 99)) : std::exp(dice.between(-5, 2));
+    const std::string value =
+        key.type == Type::word ? dice.among(choices(key.words)) : exact(number);
+    overrides.push_back(text::concat(key.name, "=", value));
+  }
+  return overrides;
+}
+
+TEST(Property, AResolvedCaseReadsBackExactly) {
+  Dice dice(1);
+  int accepted = 0;
+  for (int trial = 0; trial < 600; ++trial) {
+    LoadedCase first;
+    if (refusal([&] { first = parse_case(film_yaml, random_overrides(dice)); }) != "(accepted)")
+      continue;
+    ++accepted;
+    const LoadedCase second = parse_case(first.yaml);
+    ASSERT_EQ(second.yaml, first.yaml);
+    EXPECT_EQ(second.resolved.domain.length, first.resolved.domain.length);
+    EXPECT_EQ(second.resolved.initial.wavenumber, first.resolved.initial.wavenumber);
+    EXPECT_EQ(second.resolved.initial.centres, first.resolved.initial.centres);
+    EXPECT_EQ(second.resolved.pattern.edge, first.resolved.pattern.edge);
+  }
+  EXPECT_GT(accepted, 50);
+}
+
+TEST(Property, ADamagedCaseIsReadOrRefusedButNeverCrashes) {
+  Dice dice(2);
+  int refused = 0;
+  for (int trial = 0; trial < 1500; ++trial) {
+    const std::string bytes = dice.damaged(film_yaml);
+    const std::string message = refusal([&] { parse_case(text::decode(bytes, "case")); });
+    if (message == "(accepted)") continue;
+    ++refused;
+    ASSERT_TRUE(message.starts_with("case:")) << message;
+  }
+  EXPECT_GT(refused, 1000);
+}
+
+TEST(Property, NumbersReadBackBitForBit) {
+  Dice dice(3);
+  for (int trial = 0; trial < 5000; ++trial) {
+    const double number = dice.between(-1, 1) * std::pow(10, dice.between(-30, 30));
+    ASSERT_EQ(read_numeral(exact(number)).value().value, number);
+  }
+}
+
+}  // namespace
+}  // namespace viscofilm
