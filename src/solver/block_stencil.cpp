@@ -56,7 +56,11 @@ void BlockStencil::finish() {
     auto [hh, hp, ph, pp] = diagonal(&cell, patch_.stride());
     // A spinodal potential or converging flow must not make the block singular.
     ph = std::min(ph, (ph - cell.potential) / 2);
-    hh = std::max(hh, cell.capacity / 2);
+    // Undamped, a sweep only shifts errors downstream.
+    const double inflow = std::abs(cell.face[0].carry_after) + std::abs(cell.face[1].carry_after) +
+                          std::abs(cells_[place - 1].face[0].carry_before) +
+                          std::abs(cells_[place - patch_.stride()].face[1].carry_before);
+    hh = std::max(hh, cell.capacity / 2) + 0.4 * inflow;
     const double scale = 1 / (hh * pp - hp * ph);
     inverses_[owned] = {{pp * scale, -hp * scale}, {-ph * scale, hh * scale}};
   });

@@ -54,7 +54,7 @@ std::optional<LevelAxes> coarser_axes(const LevelAxes& fine, double drift) {
                      : std::accumulate(widths.begin(), widths.end(), 0.0) / fine[d].cells();
   }
   // A stream ties cells together along x as much as a finer spacing would.
-  spacing[0] = std::pow(std::pow(spacing[0], -4) + drift / spacing[0] / 4, -0.25);
+  spacing[0] = std::pow(std::pow(spacing[0], -4) + drift / spacing[0] / 2, -0.25);
   LevelAxes coarse = fine;
   for (const int d : {0, 1}) {
     if (spacing[d] > std::numbers::sqrt2 * spacing[1 - d]) continue;
