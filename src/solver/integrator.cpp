@@ -29,6 +29,7 @@ enum Saved : std::size_t {
   saved_order,
   saved_steps_until_review,
   saved_last_shift,
+  saved_last_reach,
   saved_states,
   saved_times
 };
@@ -117,6 +118,7 @@ IntegratorMemory Integrator::save() {
     scalars[saved_order] = scheme->memory.order;
     scalars[saved_steps_until_review] = scheme->memory.steps_until_review;
     scalars[saved_last_shift] = scheme->memory.last_shift;
+    scalars[saved_last_reach] = scheme->memory.last_reach;
     if (scheme->last_offset() != nullptr) memory.vectors.push_back(scheme->last_offset());
   }
   return memory;
@@ -150,7 +152,8 @@ void Integrator::restore(std::span<const double> scalars,
   if (auto& scheme = stack.multistep; scheme && same_scheme) {
     stack.newton.memory = {scalars[saved_contraction], scalars[saved_first_size]};
     scheme->memory = {std::min(static_cast<int>(whole(saved_order)), stack.choice.bdf_order),
-                      static_cast<int>(whole(saved_steps_until_review)), scalars[saved_last_shift]};
+                      static_cast<int>(whole(saved_steps_until_review)), scalars[saved_last_shift],
+                      scalars[saved_last_reach]};
     if (scheme->last_offset() != nullptr) load(index + saved - 1, scheme->last_offset());
   }
   stack.continue_from_history();

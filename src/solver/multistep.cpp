@@ -16,6 +16,9 @@ namespace {
 /// How much a step may grow on the last, by order; variable-step BDF is unstable beyond.
 constexpr std::array<double, highest_order + 1> most_growth{10, 4, 2, 1.5, 1.3, 1.2};
 
+/// The factor on the step that would bring an error, in tolerances, to 1.
+double reach_of(double error, int order) { return std::pow(error, -1.0 / (order + 1)); }
+
 /// Rounds down to a ladder of steps, so that round-off, which differs with the number of ranks,
 /// does not change the sequence of steps.
 double on_ladder(double step) {
@@ -143,6 +146,7 @@ bool Multistep::attempt(TS ts, bool repeated) {
   check(TSAdaptChoose(ts->adapt, ts, step, nullptr, &next, &accepted));
   if (adaptive) {
     const double growth = repeated ? 1 : most_growth[std::min(formula_.order, error_order_)];
+    if (accepted != PETSC_FALSE) next *= trend(step);
     next = std::max(on_ladder(std::min(next, step * growth)), ts->adapt->dt_min);
   } else {
     next = wished;
@@ -157,6 +161,13 @@ bool Multistep::attempt(TS ts, bool repeated) {
   memory.last_shift = formula_.shift;
   ts->ptime = stage_time_;
   return true;
+}
+
+double Multistep::trend(double step) {
+  const double reach = step * reach_of(error_, error_order_);
+  const double before = std::exchange(memory.last_reach, reach);
+  const bool comparable = error_order_ == formula_.order && before > 0 && std::isfinite(reach);
+  return comparable ? std::clamp(reach / before, 0.5, 1.0) : 1;
 }
 
 void Multistep::predict(double step) {
@@ -204,13 +215,12 @@ void Multistep::estimate_error(double step) {
 }
 
 void Multistep::review_order(double step) {
-  const auto reach = [](double error, int order) { return std::pow(error, -1.0 / (order + 1)); };
-  double best = 1.05 * reach(error_, error_order_);  // a change has to pay
+  double best = 1.05 * reach_of(error_, error_order_);  // a change has to pay
   for (const int order : {formula_.order - 1, formula_.order + 1}) {
     if (order < 1 || static_cast<std::size_t>(order) >= history_.times().size()) continue;
     const double error = measure_error(bdf_formula(order, history_.times(), step), step);
-    if (reach(error, order) <= best) continue;
-    best = reach(error, order);
+    if (reach_of(error, order) <= best) continue;
+    best = reach_of(error, order);
     error_ = error;
     error_order_ = order;
   }

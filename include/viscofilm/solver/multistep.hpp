@@ -18,6 +18,7 @@ class Multistep {
     int order = 1;
     int steps_until_review = 2;  // of the order
     double last_shift = 0;
+    double last_reach = 0;  // the step that would just have met the tolerance
   };
 
   Multistep(const SolverChoice& choice, Equation& equation, Jacobian& jacobian,
@@ -42,6 +43,9 @@ class Multistep {
 
   void step(TS ts);
   bool attempt(TS ts, bool repeated);
+  /// How the longest step that meets the tolerance has shrunk since the last step. Towards
+  /// rupture it keeps shrinking, and without foreseeing that every third step is rejected.
+  double trend(double step);
   void predict(double step);
   [[nodiscard]] Stage stage(Vec state) const;
   [[nodiscard]] double measure_error(const StepFormula& formula, double step) const;
