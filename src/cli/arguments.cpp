@@ -159,6 +159,13 @@ void read_petsc_option(const std::string& word, Words& rest, Arguments& argument
   if (rest.at_value() && !is_input) arguments.petsc_options.push_back(rest.take());
 }
 
+std::string padded(std::string text) {
+  text.resize(23, ' ');
+  return "  " + text;
+}
+
+}  // namespace
+
 std::string shell_line(const std::vector<std::string>& words) {
   std::vector<std::string> quoted;
   for (const std::string& word : words) {
@@ -173,13 +180,6 @@ std::string shell_line(const std::vector<std::string>& words) {
   }
   return text::join(quoted, " ");
 }
-
-std::string padded(std::string text) {
-  text.resize(23, ' ');
-  return "  " + text;
-}
-
-}  // namespace
 
 Arguments parse_arguments(const std::vector<std::string>& words) {
   Arguments arguments;

@@ -24,6 +24,9 @@ struct Arguments {
 /// looked up among the shipped ones. Throws InputError.
 Arguments parse_arguments(const std::vector<std::string>& words);
 
+/// The words as a shell must be given them.
+std::string shell_line(const std::vector<std::string>& words);
+
 /// What --help says about the commands and their flags.
 std::string usage();
 

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "viscofilm/results/diagnostics.hpp"
+
+namespace viscofilm {
+
+/// What has happened in a run so far, in model units. A time is NaN until its event.
+struct Events {
+  double start_mass = 0;
+  double start_h_min = 0;
+  double rupture_time = Diagnostics::absent;
+  double peak_rate = 0;  // of max |h_t/h|
+  double peak_rate_time = 0;
+  /// The start of the present stretch in which the film barely moves, and its rate then.
+  double quiet_time = Diagnostics::absent;
+  double quiet_rate = 0;
+  /// When the cells were first too few for a feature.
+  double unresolved_time = Diagnostics::absent;
+
+  /// Takes in the step that ended at `time`; all but rupture.
+  void note(const Case& problem, double time, double step, const Diagnostics& now);
+  [[nodiscard]] bool steady(const Case& problem, double time) const;
+};
+
+/// The least thickness at which a film counts as ruptured.
+inline double rupture_thickness(const Case& problem) { return 2 * problem.substrate.precursor; }
+
+struct Sample {
+  double time;
+  double value;
+};
+
+/// Where a continuous function falls to zero, between a positive value and one that is not.
+double locate_zero(Sample above, Sample below, const std::function<double(double)>& function);
+
+/// Measures how far the profile has moved since the last frame, in the user's units.
+class ChangeWatch {
+ public:
+  /// This rank's cells of the last frame; `x` only on an adaptive mesh.
+  std::vector<double> h, x;
+
+  /// Collective. The largest change of h at a fixed place.
+  double change(Equation& equation, Vec state);
+
+ private:
+  std::vector<double> new_h_, new_x_;
+};
+
+}  // namespace viscofilm

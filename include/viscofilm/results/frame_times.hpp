@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "viscofilm/case/case.hpp"
+
+namespace viscofilm {
+
+/// The times at which a case wants frames, but for those of `output.on_change`.
+class FrameTimes {
+ public:
+  explicit FrameTimes(const Case& problem);
+
+  /// Adds the frames that follow rupture.
+  void set_rupture(double time);
+  /// Where `stop_at: rupture` ends the run; infinity until that is known.
+  [[nodiscard]] double stop() const { return stop_; }
+  /// The first after `time`, or infinity. Times that differ by round-off count as one.
+  [[nodiscard]] double next_after(double time) const;
+  /// A close upper bound on how many follow `time`.
+  [[nodiscard]] std::uint64_t count_after(double time) const;
+
+ private:
+  Output rules_;
+  double end_;
+  bool stop_at_rupture_;
+  bool ruptured_ = false;
+  double stop_;
+  std::vector<double> listed_;  // sorted
+};
+
+}  // namespace viscofilm

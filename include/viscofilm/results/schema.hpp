@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "viscofilm/results/diagnostics.hpp"
+
+namespace viscofilm {
+
+constexpr std::int64_t result_format_version = 1;
+
+/// What the first index of a dataset counts.
+enum class Along { cells, frames, rows };
+
+/// An array of doubles in a result.
+struct Dataset {
+  std::string path;
+  std::string long_name;
+  std::string units;
+  double scale = 1;  // one model unit in `units`
+  Along along = Along::cells;
+  /// Extents over the grid, after the index of the frame.
+  std::vector<std::uint64_t> cells;
+  /// The dimension scale of each index; empty if this is one.
+  std::vector<std::string> dimensions;
+
+  /// In one frame or row, or in all if it has neither.
+  [[nodiscard]] std::uint64_t values() const;
+  [[nodiscard]] bool is_field() const { return along == Along::frames && !cells.empty(); }
+};
+
+/// The datasets of a result: coordinates, `time`, the fields, then the series.
+std::vector<Dataset> result_datasets(const Equation& equation);
+
+/// The series at one time, in model units and in the datasets' order. A surface has no last two.
+using Row = std::array<double, 9>;
+Row series_row(double time, double step, const Diagnostics& measured);
+
+using AttributeValue = std::variant<std::int64_t, double, std::string, std::vector<double>>;
+using Attributes = std::vector<std::pair<std::string, AttributeValue>>;
+
+/// The root attributes that say what the grid and the units are.
+Attributes domain_attributes(const Case& problem);
+
+}  // namespace viscofilm

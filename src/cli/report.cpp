@@ -1,0 +1,160 @@
+#include "viscofilm/cli/report.hpp"
+
+#include <cmath>
+
+#include "viscofilm/case/text.hpp"
+#include "viscofilm/cli/arguments.hpp"
+#include "viscofilm/cli/pacer.hpp"
+#include "viscofilm/results/text.hpp"
+
+namespace viscofilm {
+namespace {
+
+/// In steady extension a polymer uncoils at this Weissenberg number.
+constexpr double weissenberg_limit = 0.5;
+constexpr double largest_mass_drift = 1e-9;
+
+std::string counted(std::uint64_t count, const std::string& thing) {
+  return std::to_string(count) + " " + thing + (count == 1 ? "" : "s");
+}
+
+std::string duration_text(double seconds) {
+  if (seconds < 120) return rounded(seconds, 3) + " s";
+  return seconds < 7200 ? rounded(seconds / 60, 3) + " min" : rounded(seconds / 3600, 3) + " h";
+}
+
+std::string grid_text(const Domain& domain) {
+  std::string cells = std::to_string(domain.cells[0]);
+  if (domain.dimension() == 2) return cells + " x " + std::to_string(domain.cells[1]) + " cells";
+  return cells + (domain.mesh == Mesh::adaptive ? " adaptive" : "") +
+         (domain.geometry == Geometry::axisymmetric ? " radial" : "") + " cells";
+}
+
+}  // namespace
+
+Report::Report(Console& console, const Equation& equation, const Integrator& integrator,
+               const Recorder& recorder)
+    : console_(console),
+      equation_(equation),
+      integrator_(integrator),
+      recorder_(recorder),
+      told_rupture_(!std::isnan(recorder.events().rupture_time)) {}
+
+void Report::opening() {
+  const Case& problem = equation_.problem();
+  const double from = integrator_.previous_time();
+  console_.say((from > 0 ? "Resuming " : "Running ") + grid_text(problem.domain) + " on " +
+               counted(size_of(equation_.grid().comm()), "rank") + ", from " + time_text(from) +
+               " to " + time_text(problem.time.end));
+  console_.say("Solver: " + integrator_.description());
+  for (const std::string& note : integrator_.notes()) console_.warn(note);
+  for (const std::string& name : Integrator::unused_options()) {
+    console_.warn("the option " + name +
+                  " has no effect: it is mistyped, or belongs to a solver that is not in use");
+  }
+  if (problem.time.stop_at == StopAt::rupture &&
+      recorder_.events().start_h_min <= rupture_thickness(problem)) {
+    console_.warn(
+        "the start is already thinner than twice the precursor, so there is no rupture to stop "
+        "at; the run goes on to time.end");
+  }
+}
+
+void Report::news() {
+  const Events& events = recorder_.events();
+  if (!told_rupture_ && !std::isnan(events.rupture_time)) {
+    told_rupture_ = true;
+    console_.say("The film ruptures at " + time_text(events.rupture_time, 8));
+  }
+  if (!told_unresolved_ && !std::isnan(events.unresolved_time)) {
+    told_unresolved_ = true;
+    const Domain& domain = equation_.problem().domain;
+    const bool could_adapt = domain.dimension() == 1 && domain.mesh == Mesh::uniform;
+    console_.warn("too few cells for the features: at " + time_text(events.unresolved_time) +
+                  " the thickness changes by more than half from one cell to the next, so what "
+                  "follows depends on the grid; use more cells" +
+                  (could_adapt ? ", or domain.mesh: adaptive" : ""));
+  }
+}
+
+void Report::progress() {
+  if (!console_.wants_progress()) return;
+  const double time = integrator_.time();
+  const Case& problem = equation_.problem();
+  console_.show_progress(
+      std::to_string(static_cast<int>(100 * time / problem.time.end)) + "%  " + time_text(time) +
+      "  step " + std::to_string(integrator_.counts().steps) + "  dt " +
+      rounded((time - integrator_.previous_time()) * problem.scales.time, 2) + "  h_min " +
+      thickness_text(recorder_.latest().h_min) + "  [" + duration_text(seconds_elapsed()) + "]");
+}
+
+void Report::checkpoint() { console_.say("Checkpoint at " + time_text(integrator_.time())); }
+
+void Report::summary(const Status& status, const Path& result) {
+  const auto item = [&](std::string label, const std::string& value) {
+    label.resize(12, ' ');
+    console_.say("  " + label + value);
+  };
+  const std::string when = " at " + time_text(integrator_.time(), 8);
+  if (status.name == "failed") {
+    console_.say("Failed" + when);
+  } else {
+    console_.say((status.name == "complete" ? "Complete" : "Stopped") + when + ": " +
+                 status.reason);
+  }
+  const Events& events = recorder_.events();
+  const Diagnostics& latest = recorder_.latest();
+  const SolverCounts counts = integrator_.counts();
+  const Costs& costs = recorder_.costs();
+  if (!std::isnan(events.rupture_time)) item("rupture", time_text(events.rupture_time, 8));
+  item("thickness", thickness_text(latest.h_min) + " to " + thickness_text(latest.h_max));
+  item("mass drift", rounded(mass_drift(), 2));
+  item("steps", std::to_string(counts.steps) + " and " + std::to_string(counts.rejected_steps) +
+                    " rejected, with " + std::to_string(counts.newton_iterations) + " Newton and " +
+                    std::to_string(counts.krylov_iterations) + " Krylov iterations");
+  item("cost", duration_text(costs.solve_seconds) + " solving, " +
+                   duration_text(costs.wall_seconds) + " in all, " +
+                   text::bytes(costs.peak_memory_bytes) + " of memory");
+  item("result", result.string() + ", " + counted(recorder_.file().extent().frames, "frame"));
+  if (status.name == "stopped") item("to go on", resume_command(result));
+  closing_warnings(status);
+}
+
+double Report::mass_drift() const {
+  return recorder_.latest().mass / recorder_.events().start_mass - 1;
+}
+
+void Report::closing_warnings(const Status& status) {
+  if (std::abs(mass_drift()) > largest_mass_drift) {
+    console_.warn("the mass has drifted by " + rounded(mass_drift(), 2) +
+                  " of itself; if you chose the linear solver, it is too rough: lower -ksp_rtol");
+  }
+  const Case& problem = equation_.problem();
+  const Events& events = recorder_.events();
+  const double weissenberg = problem.fluid.relaxation_time * events.peak_rate;
+  if (problem.fluid.elastic() && weissenberg > weissenberg_limit) {
+    console_.warn("the linear constitutive law is strained: relaxation_time × max |h_t/h| is " +
+                  rounded(weissenberg, 3) + " at " + time_text(events.peak_rate_time) +
+                  ", and the law holds only well below 1");
+  }
+  if (status.name == "complete" && std::isnan(events.rupture_time) &&
+      !problem.output.after_rupture.empty()) {
+    console_.warn("there was no rupture, so output.after_rupture gave no frames");
+  }
+}
+
+std::string Report::time_text(double time, int digits) const {
+  const Scales& scales = equation_.problem().scales;
+  return "t = " + rounded(time * scales.time, digits) + (scales.si ? " s" : "");
+}
+
+std::string Report::thickness_text(double thickness) const {
+  const Scales& scales = equation_.problem().scales;
+  return rounded(thickness * scales.length, 4) + (scales.si ? " m" : "");
+}
+
+std::string resume_command(const Path& result) {
+  return shell_line({"viscofilm", "resume", result.string()});
+}
+
+}  // namespace viscofilm

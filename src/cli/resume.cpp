@@ -1,0 +1,146 @@
+#include <algorithm>
+#include <array>
+
+#include "viscofilm/case/text.hpp"
+#include "viscofilm/cli/commands.hpp"
+#include "viscofilm/cli/job.hpp"
+#include "viscofilm/cli/pacer.hpp"
+#include "viscofilm/cli/solver_options.hpp"
+#include "viscofilm/errors.hpp"
+#include "viscofilm/results/result_file.hpp"
+#include "viscofilm/results/result_reader.hpp"
+#include "viscofilm/results/text.hpp"
+
+namespace viscofilm {
+namespace {
+
+/// The ranks of a killed launcher live on for a second or two.
+constexpr double seconds_for_last_run_to_end = 4;
+
+/// As the first rank sees it, so that all act alike.
+bool is_present(const Path& path) {
+  std::error_code error;
+  int present = rank_of(PETSC_COMM_WORLD) == 0 && std::filesystem::exists(path, error);
+  MPI_Bcast(&present, 1, MPI_INT, 0, PETSC_COMM_WORLD);
+  return present != 0;
+}
+
+/// Takes the last request from the result, which may be newer than that of a checkpoint.
+void read_request(Job& job) {
+  std::string status;
+  Request& request = job.request;
+  on_first_rank(PETSC_COMM_WORLD, [&] {
+    ResultFile::repair(job.result);
+    const ResultReader reader(job.result);
+    request = {reader.text("case"), reader.text("options"), reader.text("command")};
+    status = reader.text("status");
+    File(job.result, File::Mode::update).close();
+  });
+  for (std::string* part : {&request.case_yaml, &request.options, &request.command, &status}) {
+    broadcast(PETSC_COMM_WORLD, *part);
+  }
+  job.was_complete = status == "complete";
+}
+
+bool result_holds(const Path& result, const Record& record, double time_scale) {
+  if (!record.started()) return true;
+  const ResultReader reader(result);
+  const Extent extent = reader.extent();
+  if (extent.frames < record.extent.frames || extent.rows < record.extent.rows) return false;
+  std::array<double, 1> time{};
+  reader.read("series/time", record.extent.rows - 1, time);
+  return time[0] == record.last_row[0] * time_scale;
+}
+
+void require_match(const Checkpoint& checkpoint, const Path& result, const LoadedCase& recorded) {
+  const std::string name = checkpoint.path().string();
+  const LoadedCase saved = parse_case(checkpoint.record().request.case_yaml, {}, name);
+  on_first_rank(PETSC_COMM_WORLD, [&] {
+    if (physical_differences(saved, recorded).empty() &&
+        result_holds(result, checkpoint.record(), recorded.resolved.scales.time)) {
+      return;
+    }
+    throw StorageError(name + " belongs to another run than " + result.string() +
+                       ", or to a later copy of it");
+  });
+}
+
+/// The newest one that is intact and belongs to the result.
+Checkpoint choose_checkpoint(const Path& result, const LoadedCase& recorded, Console& console) {
+  std::string faults;
+  for (const Path& path : {checkpoint_of(result), previous_checkpoint_of(result)}) {
+    if (!is_present(path)) continue;
+    try {
+      Checkpoint checkpoint(PETSC_COMM_WORLD, path);
+      require_match(checkpoint, result, recorded);
+      if (!faults.empty()) console.warn(faults + "going back to " + path.string());
+      return checkpoint;
+    } catch (const StorageError& error) {
+      faults += std::string(error.what()) + "; ";
+    }
+  }
+  if (faults.empty()) faults = checkpoint_of(result).string() + " is missing; ";
+  throw InputError("cannot resume: " + faults + "the result is unchanged, and a new run can " +
+                   "start from its last frame with initial.shape: file");
+}
+
+void refuse_changes(const LoadedCase& recorded, const LoadedCase& wanted) {
+  const std::string keys = text::join(physical_differences(recorded, wanted), ", ");
+  if (keys.empty()) return;
+  throw InputError("cannot resume with a change of " + keys +
+                   ": the physics, the grid and the start must stay as they were; for other " +
+                   "values, start a new run from a frame with initial.shape: file");
+}
+
+void refuse_earlier_end(const Record& record, const Case& wanted) {
+  if (wanted.time.end >= record.last_row[0]) return;
+  const auto shown = [&](double time) { return rounded(time * wanted.scales.time, 9); };
+  throw InputError("time.end is " + shown(wanted.time.end) +
+                   ", but the run has reached t = " + shown(record.last_row[0]));
+}
+
+int resume_job(Job& job, const Arguments& arguments) {
+  Console console(PETSC_COMM_WORLD);
+  const std::string name = job.shown_result.string();
+  const std::string missing = "cannot resume " + name + ": there is no such file";
+  if (!is_present(job.result) && !is_present(checkpoint_of(job.result))) throw InputError(missing);
+  const Claim claim(job.result, seconds_for_last_run_to_end, console);
+
+  const bool has_result = is_present(job.result);
+  if (has_result) {
+    read_request(job);
+  } else {
+    const Checkpoint intent(PETSC_COMM_WORLD, checkpoint_of(job.result));
+    if (intent.record().started()) throw InputError(missing);
+    job.request = intent.record().request;
+  }
+  const LoadedCase recorded = parse_case(job.request.case_yaml, {}, name);
+  job.loaded = parse_case(job.request.case_yaml, arguments.overrides, name);
+  refuse_changes(recorded, job.loaded);
+  if (has_result) {
+    Checkpoint checkpoint = choose_checkpoint(job.result, recorded, console);
+    refuse_earlier_end(checkpoint.record(), job.loaded.resolved);
+    if (checkpoint.record().started()) job.checkpoint = std::move(checkpoint);
+  }
+  inherit_options(job.request.options);
+  job.request = {job.loaded.yaml, solver_options(),
+                 job.request.command + "\n" + arguments.command_line};
+  return carry_out(job, console);
+}
+
+}  // namespace
+
+int resume(const Arguments& arguments) {
+  catch_signals();
+  Job job;
+  job.result = followed(arguments.input);
+  job.shown_result = arguments.input;
+  job.walltime = arguments.walltime;
+  try {
+    return resume_job(job, arguments);
+  } catch (const StorageError& error) {
+    throw InputError(error.what());
+  }
+}
+
+}  // namespace viscofilm

@@ -1,0 +1,86 @@
+#include <system_error>
+
+#include "viscofilm/cli/commands.hpp"
+#include "viscofilm/cli/job.hpp"
+#include "viscofilm/cli/pacer.hpp"
+#include "viscofilm/cli/report.hpp"
+#include "viscofilm/cli/solver_options.hpp"
+#include "viscofilm/errors.hpp"
+
+namespace viscofilm {
+namespace {
+
+namespace fs = std::filesystem;
+
+void check_output_path(const Job& job, const Arguments& arguments) {
+  const std::string name = job.shown_result.string();
+  std::error_code error;
+  if (!job.result.has_filename() || fs::is_directory(job.result, error)) {
+    throw StorageError("the output " + name + " is a folder; name a file, such as " +
+                       (job.shown_result / "film.h5").string());
+  }
+  if (fs::exists(job.result, error) && !fs::is_regular_file(job.result, error)) {
+    throw StorageError("the output " + name + " is not an ordinary file");
+  }
+  const Case& problem = job.loaded.resolved;
+  for (const std::string& input : {arguments.input, problem.initial.path, problem.pattern.path}) {
+    if (fs::equivalent(input, job.result, error)) {
+      throw StorageError("the output " + name + " is an input of this run; choose another name");
+    }
+  }
+  const Path folder = job.result.parent_path();
+  if (!folder.empty() && !fs::create_directories(folder, error) && error) {
+    throw StorageError("cannot make the folder " + folder.string() + ": " + error.message());
+  }
+}
+
+void refuse_existing(const Job& job) {
+  if (!fs::exists(job.result)) return;
+  const std::string name = job.shown_result.string();
+  throw StorageError("the output " + name + " exists; replace it with --overwrite, choose " +
+                     "another with --output, or continue it with: " + resume_command(name));
+}
+
+int run_job(const Job& job, const Arguments& arguments) {
+  Console console(PETSC_COMM_WORLD);
+  on_first_rank(PETSC_COMM_WORLD, [&] { check_output_path(job, arguments); });
+  const Claim claim(job.result, 0, console);
+  int clean_slate = 0;
+  on_first_rank(PETSC_COMM_WORLD, [&] {
+    if (!arguments.overwrite) refuse_existing(job);
+    clean_slate = !fs::exists(job.result) && !fs::exists(checkpoint_of(job.result)) &&
+                  !fs::exists(previous_checkpoint_of(job.result));
+  });
+  MPI_Bcast(&clean_slate, 1, MPI_INT, 0, PETSC_COMM_WORLD);
+  if (clean_slate == 0) return carry_out(job, console);
+
+  // Setting up a large grid takes a while, and a run that is killed in it can be resumed too.
+  write_intent(PETSC_COMM_WORLD, job.result, job.request);
+  try {
+    return carry_out(job, console);
+  } catch (...) {
+    if (rank_of(PETSC_COMM_WORLD) == 0 && !fs::exists(job.result)) {
+      discard(checkpoint_of(job.result));
+    }
+    throw;
+  }
+}
+
+}  // namespace
+
+int run(const Arguments& arguments) {
+  catch_signals();
+  Job job;
+  job.result = followed(arguments.output);
+  job.shown_result = arguments.output;
+  job.loaded = load_case(arguments.input, arguments.overrides);
+  job.request = {job.loaded.yaml, solver_options(), arguments.command_line};
+  job.walltime = arguments.walltime;
+  try {
+    return run_job(job, arguments);
+  } catch (const StorageError& error) {
+    throw InputError(error.what());
+  }
+}
+
+}  // namespace viscofilm

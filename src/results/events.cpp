@@ -1,0 +1,102 @@
+#include "viscofilm/results/events.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "viscofilm/model/disjoining.hpp"
+
+namespace viscofilm {
+namespace {
+
+constexpr double largest_resolved_jump = 0.5;
+
+/// Whether the film is nearly flat, yet its longest wave grows: then it is slow, not steady.
+bool waits_to_grow(const Case& problem, const Diagnostics& now) {
+  const double range = now.h_max - now.h_min;
+  if (range == 0 || range > 0.2 * now.h_max) return false;
+  const double wetting = Disjoining::wetting(problem.substrate.contact_angle);
+  const double critical_squared =
+      wetting * Disjoining(problem.substrate)(now.h_min).slope - problem.gravity.normal();
+  const Domain& domain = problem.domain;
+  for (int direction = 0; direction < domain.dimension(); ++direction) {
+    constexpr double first_zero_of_j1 = 3.8317;
+    double phase = std::numbers::pi * (domain.boundary[direction] == Boundary::periodic ? 2 : 1);
+    if (domain.geometry == Geometry::axisymmetric) phase = first_zero_of_j1;
+    if (std::pow(phase / domain.length[direction], 2) < critical_squared) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+void Events::note(const Case& problem, double time, double step, const Diagnostics& now) {
+  const double rate = now.max_relative_rate;
+  if (rate > peak_rate) {
+    peak_rate = rate;
+    peak_rate_time = time;
+  }
+  if (std::isnan(unresolved_time) && now.max_cell_jump > largest_resolved_jump) {
+    unresolved_time = time;
+  }
+
+  if (problem.time.stop_at != StopAt::steady) return;
+  // A film that starts at rest gathers speed as its stress builds up, and in a very short step
+  // round-off hides its motion.
+  const bool settling = problem.fluid.elastic() && time < problem.fluid.relaxation_time;
+  const bool measurable = problem.time.steady_rate * step > 1e-15 || step > 1e-3 * problem.time.end;
+  if (rate >= problem.time.steady_rate || settling || !measurable || waits_to_grow(problem, now)) {
+    quiet_time = Diagnostics::absent;
+  } else if (std::isnan(quiet_time) || rate > quiet_rate) {
+    quiet_time = time;
+    quiet_rate = rate;
+  }
+}
+
+bool Events::steady(const Case& problem, double time) const {
+  return problem.time.stop_at == StopAt::steady && quiet_rate < problem.time.steady_rate &&
+         time >= 1.2 * quiet_time;
+}
+
+double locate_zero(Sample above, Sample below, const std::function<double(double)>& function) {
+  // False position, halving the value at an end that has stayed twice (the Illinois rule).
+  const double resolution = std::max(1e-10 * (below.time - above.time), 4e-16 * below.time);
+  const Sample* last_moved = nullptr;
+  for (int round = 0; round < 60 && below.value < 0 && below.time - above.time > resolution;
+       ++round) {
+    const double time =
+        std::lerp(above.time, below.time, above.value / (above.value - below.value));
+    const double value = function(time);
+    Sample& moved = value > 0 ? above : below;
+    if (&moved == last_moved) (value > 0 ? below : above).value /= 2;
+    moved = {time, value};
+    last_moved = &moved;
+  }
+  return below.time;
+}
+
+double ChangeWatch::change(Equation& equation, Vec state) {
+  const double scale = equation.problem().scales.length;
+  new_h_.resize(h.size());
+  equation.sample("h", state, new_h_);
+  new_x_.resize(x.size());
+  if (!x.empty()) equation.sample("x", state, new_x_);
+
+  double largest = 0;
+  for (std::size_t i = 0; i < h.size(); ++i) {
+    double change = new_h_[i] * scale - h[i];
+    if (!x.empty()) {
+      // Without the part that comes from the cell's own motion along the profile.
+      const std::size_t left = i > 0 ? i - 1 : i;
+      const std::size_t right = std::min(i + 1, h.size() - 1);
+      const double slope = (h[right] - h[left]) / (x[right] - x[left]) +
+                           (new_h_[right] - new_h_[left]) / (new_x_[right] - new_x_[left]);
+      change -= slope / 2 * (new_x_[i] * scale - x[i]);
+    }
+    largest = std::max(largest, std::abs(change));
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, equation.grid().comm());
+  return largest;
+}
+
+}  // namespace viscofilm

@@ -1,0 +1,240 @@
+#include "viscofilm/results/recorder.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "viscofilm/case/text.hpp"
+#include "viscofilm/petsc/log.hpp"
+#include "viscofilm/results/result_reader.hpp"
+#include "viscofilm/results/share.hpp"
+#include "viscofilm/results/xdmf.hpp"
+
+namespace viscofilm {
+namespace {
+
+std::string petsc_version() {
+  PetscInt major = 0;
+  PetscInt minor = 0;
+  PetscInt patch = 0;
+  petsc::check(PetscGetVersionNumber(&major, &minor, &patch, nullptr));
+  return std::to_string(major) + "." + std::to_string(minor) + "." + std::to_string(patch);
+}
+
+}  // namespace
+
+Recorder::Recorder(Path result, Request request, Equation& equation, Integrator& integrator)
+    : path_(std::move(result)),
+      equation_(equation),
+      integrator_(integrator),
+      gauge_(make_gauge(equation)),
+      file_(path_, equation, [this] { return attributes(); }),
+      frame_times_(equation.problem()) {
+  record_.request = std::move(request);
+}
+
+void Recorder::start() {
+  integrator_.start(start_thickness(problem()));
+  start_ = equation_.grid().vector();
+  petsc::check(VecCopy(integrator_.state(), start_));
+  latest_ = gauge_->measure(start_, start_, 0);
+  record_.last_row = series_row(0, 0, latest_);
+  record_.events.start_mass = latest_.mass;
+  record_.events.start_h_min = latest_.h_min;
+  next_frame_time_ = frame_times_.next_after(0);
+}
+
+void Recorder::restore(const Checkpoint& checkpoint) {
+  const Grid& grid = equation_.grid();
+  const Request request = record_.request;
+  record_ = checkpoint.record();
+  record_.request = request;
+  keep_previous_ = checkpoint.path() == checkpoint_of(path_);
+  integrator_.restore(record_.integrator_scalars,
+                      [&](std::size_t k, Vec vector) { checkpoint.load(k, grid, vector); });
+  latest_ = gauge_->measure(integrator_.state(), integrator_.state(), 0);
+  if (!std::isnan(events().rupture_time)) frame_times_.set_rupture(events().rupture_time);
+  // A run that stopped at rupture has not written the frames in the rest of its last step.
+  next_frame_time_ =
+      frame_times_.next_after(std::max(record_.last_frame_time, integrator_.previous_time()));
+
+  if (problem().output.on_change == 0) return;
+  on_every_rank(grid.comm(), [&] {
+    const ResultReader reader(path_);
+    const auto read_last = [&](const char* field, std::vector<double>& values) {
+      values.resize(grid.owned_cells());
+      reader.read_frame(field, record_.extent.frames - 1, grid, values);
+    };
+    read_last("h", watch_.h);
+    if (problem().domain.mesh == Mesh::adaptive) read_last("x", watch_.x);
+  });
+}
+
+double Recorder::checkpoint_bytes() const {
+  constexpr double usual_vectors = 6;
+  const Grid& grid = equation_.grid();
+  return usual_vectors * static_cast<double>(total_cells(grid)) * grid.fields() * sizeof(double);
+}
+
+/// A run that may stop early is not sure to write what its end time would give.
+std::uint64_t Recorder::planned_frames() const {
+  const std::uint64_t to_come = frame_times_.count_after(record_.last_row[0]);
+  return std::max<std::uint64_t>(record_.extent.frames, 1) +
+         (problem().time.stop_at == StopAt::end ? to_come : std::min<std::uint64_t>(to_come, 16));
+}
+
+void Recorder::require_space(double reclaimable_bytes) const {
+  const std::uint64_t frames = planned_frames() - record_.extent.frames;
+  const double needed = file_.bytes_for({frames, 0}) + checkpoint_bytes();
+  on_first_rank(equation_.grid().comm(), [&] {
+    std::error_code unknown;
+    const auto space = std::filesystem::space(absolute(path_).parent_path(), unknown);
+    const auto free = static_cast<double>(space.available);
+    if (unknown || space.capacity == 0 || needed <= free + reclaimable_bytes) return;
+    throw StorageError("not enough disk space for " + path_.string() + ": " +
+                       std::to_string(frames) + " frames and a checkpoint take about " +
+                       text::bytes(needed) + ", and " + text::bytes(free) +
+                       " are free; ask for fewer frames or cells, or write elsewhere");
+  });
+}
+
+void Recorder::open() {
+  solver_ = integrator_.description();
+  if (record_.started()) {
+    file_.reopen(planned_frames(), record_.extent);
+  } else {
+    // In this order, a kill never leaves a checkpoint beside a result of another run.
+    const MPI_Comm comm = equation_.grid().comm();
+    on_first_rank(comm, [&] {
+      discard(path_);
+      discard(previous_checkpoint_of(path_));
+    });
+    write_intent(comm, path_, record_.request);
+    file_.create(planned_frames(), sampler_of(start_), record_.last_row);
+    start_ = {};
+  }
+  describe_frames();
+}
+
+void Recorder::measure_step() {
+  static const petsc::LogEvent event("FilmEvents");
+  const double time = integrator_.time();
+  const double before = integrator_.previous_time();
+  const double h_min_before = latest_.h_min;
+  latest_ = gauge_->measure(integrator_.state(), integrator_.previous_state(), time - before);
+  Events& events = record_.events;
+  events.note(problem(), time, time - before, latest_);
+
+  const double level = rupture_thickness(problem());
+  if (latest_.h_min > level || events.start_h_min <= level || !std::isnan(events.rupture_time)) {
+    return;
+  }
+  const petsc::LogEvent::Scope timed(event);
+  events.rupture_time =
+      locate_zero({before, h_min_before - level}, {time, latest_.h_min - level}, [&](double at) {
+        Vec state = state_at(at);
+        return gauge_->measure(state, state, 0).h_min - level;
+      });
+  frame_times_.set_rupture(events.rupture_time);
+  next_frame_time_ = frame_times_.next_after(before);
+}
+
+void Recorder::write_step() {
+  const double time = integrator_.time();
+  record_.last_row = series_row(time, time - integrator_.previous_time(), latest_);
+  file_.add_row(record_.last_row);
+  while (next_frame_time_ <= time) {
+    write_frame(next_frame_time_);
+    next_frame_time_ = frame_times_.next_after(next_frame_time_);
+  }
+  const double limit = problem().output.on_change * problem().scales.length;
+  if (limit > 0 && record_.last_frame_time < time && time < frame_times_.stop() &&
+      watch_.change(equation_, integrator_.state()) > limit) {
+    write_frame(time);
+  }
+}
+
+void Recorder::write_last_frame() {
+  const double time = integrator_.time();
+  if (record_.last_frame_time < std::min(time, frame_times_.stop())) write_frame(time);
+}
+
+void Recorder::publish() {
+  file_.publish();
+  describe_frames();
+}
+
+void Recorder::save_checkpoint() {
+  file_.secure();
+  const IntegratorMemory memory = integrator_.save();
+  record_.extent = file_.extent();
+  record_.integrator_scalars = memory.scalars;
+  write_checkpoint(equation_.grid(), path_, record_, memory.vectors, keep_previous_);
+  keep_previous_ = true;
+}
+
+void Recorder::close(const Status& status) {
+  file_.close(status);
+  describe_frames();
+}
+
+std::optional<std::string> Recorder::completion() const {
+  const double time = integrator_.time();
+  if (time >= frame_times_.stop()) return "the film has ruptured";
+  if (integrator_.finished()) return "the end time is reached";
+  if (events().steady(problem(), time)) return "the film is steady";
+  return std::nullopt;
+}
+
+Attributes Recorder::attributes() const {
+  const SolverCounts counts = integrator_.counts();
+  const Costs& costs = record_.costs;
+  Attributes all = domain_attributes(problem());
+  all.insert(all.end(), {{"format_version", result_format_version},
+                         {"rupture_time", events().rupture_time * problem().scales.time},
+                         {"version", VISCOFILM_VERSION},
+                         {"petsc_version", petsc_version()},
+                         {"ranks", std::int64_t{size_of(equation_.grid().comm())}},
+                         {"steps", counts.steps},
+                         {"rejected_steps", counts.rejected_steps},
+                         {"newton_iterations", counts.newton_iterations},
+                         {"krylov_iterations", counts.krylov_iterations},
+                         {"solve_seconds", costs.solve_seconds},
+                         {"wall_seconds", costs.wall_seconds},
+                         {"peak_memory_bytes", static_cast<std::int64_t>(costs.peak_memory_bytes)},
+                         {"solver", solver_},
+                         {"case", record_.request.case_yaml},
+                         {"options", record_.request.options},
+                         {"command", record_.request.command}});
+  return all;
+}
+
+Vec Recorder::state_at(double time) {
+  if (time == integrator_.time()) return integrator_.state();
+  if (spare_.get() == nullptr) spare_ = equation_.grid().vector();
+  integrator_.interpolate(time, spare_);
+  return spare_;
+}
+
+ResultFile::Sampler Recorder::sampler_of(Vec state) {
+  return [this, state](const std::string& field, std::span<double> values) {
+    equation_.sample(field, state, values);
+    if (problem().output.on_change == 0 || (field != "h" && field != "x")) return;
+    // As the file has them, since that is where a resumed run finds them.
+    std::vector<double>& kept = field == "h" ? watch_.h : watch_.x;
+    kept.assign(values.begin(), values.end());
+    for (double& value : kept) value *= problem().scales.length;
+  };
+}
+
+void Recorder::write_frame(double time) {
+  file_.add_frame(time, sampler_of(state_at(time)));
+  record_.last_frame_time = time;
+}
+
+void Recorder::describe_frames() {
+  if (described_frames_ == file_.extent().frames) return;
+  on_first_rank(equation_.grid().comm(), [&] { write_xdmf(path_, file_.datasets()); });
+  described_frames_ = file_.extent().frames;
+}
+
+}  // namespace viscofilm

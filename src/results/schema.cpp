@@ -1,0 +1,151 @@
+#include "viscofilm/results/schema.hpp"
+
+#include <functional>
+#include <map>
+#include <numeric>
+
+namespace viscofilm {
+namespace {
+
+struct Unit {
+  std::string name;
+  double scale = 1;
+};
+
+/// The units of a case's quantities.
+struct Units {
+  Unit length, time, rate, pressure, force_density, mass, energy;
+
+  explicit Units(const Case& problem) {
+    const Scales& scales = problem.scales;
+    const auto unit = [&](const char* name, double scale) {
+      return Unit{scales.si ? name : "1", scale};
+    };
+    length = unit("m", scales.length);
+    time = unit("s", scales.time);
+    rate = unit("s-1", 1 / scales.time);
+    pressure = unit("Pa", scales.pressure);
+    force_density = unit("Pa m-1", scales.pressure / scales.length);
+    // A planar film's integrals are per unit of width.
+    const bool planar = problem.domain.geometry == Geometry::planar;
+    mass = unit(planar ? "m2" : "m3", std::pow(scales.length, planar ? 2 : 3));
+    energy = unit(planar ? "J m-1" : "J", scales.pressure * mass.scale);
+  }
+};
+
+Dataset described(const std::string& path, const std::string& long_name, const Unit& unit) {
+  return {path, long_name, unit.name, unit.scale, Along::cells, {}, {}};
+}
+
+Dataset field_named(const std::string& name, const Units& units) {
+  const std::map<std::string, std::pair<const char*, Unit>> fields{
+      {"h", {"thickness", units.length}},
+      {"pressure", {"pressure", units.pressure}},
+      {"Q", {"stress memory Q, on each cell's right face", units.force_density}},
+      {"R", {"stress memory R, on each cell's right face", units.pressure}},
+      {"Q_y", {"stress memory Q along y, on each cell's upper face", units.force_density}},
+      {"R_y", {"stress memory R along y, on each cell's upper face", units.pressure}},
+      {"x", {"cell centre", units.length}},
+      {"x_face", {"right face of the cell", units.length}}};
+  const auto& [long_name, unit] = fields.at(name);
+  return described(name, long_name, unit);
+}
+
+std::vector<Dataset> coordinates_of(const Domain& domain, const Units& units) {
+  const auto axis = [&](int direction, const char* path, const char* name, const Unit& unit) {
+    Dataset dataset = described(path, name, unit);
+    dataset.cells = {static_cast<std::uint64_t>(domain.cells[direction])};
+    return dataset;
+  };
+  if (domain.mesh == Mesh::adaptive) return {axis(0, "cell", "index of the cell", {"1"})};
+  if (domain.dimension() == 1) {
+    const bool round = domain.geometry == Geometry::axisymmetric;
+    return {axis(0, "x", round ? "radius of the cell centre" : "cell centre", units.length)};
+  }
+  return {axis(1, "y", "cell centre along y", units.length),
+          axis(0, "x", "cell centre along x", units.length)};
+}
+
+std::vector<Dataset> series_of(const Domain& domain, const Units& units) {
+  std::vector<Dataset> series{
+      described("time", "time", units.time),
+      described("dt", "length of the step", units.time),
+      described("mass", "integral of the thickness", units.mass),
+      described("energy", "surface, wetting and gravitational energy", units.energy),
+      described("h_min", "least thickness", units.length),
+      described("h_max", "greatest thickness", units.length),
+      described("max_relative_rate", "max |h_t/h| over the step", units.rate)};
+  if (domain.dimension() == 1) {
+    series.push_back(described("contact_line", "place of the steepest slope", units.length));
+    series.push_back(described("dynamic_angle", "angle of the steepest slope", {"degree"}));
+  }
+  for (Dataset& column : series) {
+    if (column.path != "time") column.dimensions = {"series/time"};
+    column.path.insert(0, "series/");
+    column.along = Along::rows;
+  }
+  return series;
+}
+
+}  // namespace
+
+std::uint64_t Dataset::values() const {
+  return std::accumulate(cells.begin(), cells.end(), std::uint64_t{1}, std::multiplies<>());
+}
+
+std::vector<Dataset> result_datasets(const Equation& equation) {
+  const Domain& domain = equation.problem().domain;
+  const Units units(equation.problem());
+  const std::vector<Dataset> coordinates = coordinates_of(domain, units);
+
+  std::vector<Dataset> datasets = coordinates;
+  datasets.push_back(described("time", "time of the frame", units.time));
+  datasets.back().along = Along::frames;
+  for (const std::string& name : equation.frame_fields()) {
+    Dataset& field = datasets.emplace_back(field_named(name, units));
+    field.along = Along::frames;
+    field.dimensions = {"time"};
+    for (const Dataset& axis : coordinates) {
+      field.dimensions.push_back(axis.path);
+      field.cells.push_back(axis.values());
+    }
+  }
+  for (const Dataset& column : series_of(domain, units)) datasets.push_back(column);
+  return datasets;
+}
+
+Row series_row(double time, double step, const Diagnostics& measured) {
+  return {time,
+          step,
+          measured.mass,
+          measured.energy,
+          measured.h_min,
+          measured.h_max,
+          measured.max_relative_rate,
+          measured.contact_line,
+          measured.dynamic_angle};
+}
+
+Attributes domain_attributes(const Case& problem) {
+  const Domain& domain = problem.domain;
+  const auto end_name = [&](int direction) -> std::string {
+    return domain.boundary[direction] == Boundary::wall ? "wall" : "periodic";
+  };
+  std::string geometry = domain.geometry == Geometry::planar ? "planar" : "axisymmetric";
+  std::string boundary = end_name(0);
+  std::vector<double> length{domain.length[0] * problem.scales.length};
+  if (domain.dimension() == 2) {
+    geometry = "surface";
+    if (end_name(1) != boundary) boundary += "," + end_name(1);
+    length.push_back(domain.length[1] * problem.scales.length);
+  }
+  return {{"geometry", geometry},
+          {"mesh", domain.mesh == Mesh::uniform ? "uniform" : "adaptive"},
+          {"boundary", boundary},
+          {"length", length},
+          {"length_scale", problem.scales.length},
+          {"time_scale", problem.scales.time},
+          {"pressure_scale", problem.scales.pressure}};
+}
+
+}  // namespace viscofilm

@@ -1,0 +1,130 @@
+#include "viscofilm/results/xdmf.hpp"
+
+#include <algorithm>
+
+#include "viscofilm/results/result_reader.hpp"
+#include "viscofilm/results/text.hpp"
+
+namespace viscofilm {
+namespace {
+
+using Indices = std::vector<std::uint64_t>;
+
+std::string xml_escaped(const std::string& text) {
+  std::string escaped;
+  for (const unsigned char character : as_utf8(text)) {
+    if (character == '&' || character == '<' || character == '>' || character == '\r') {
+      escaped += "&#" + std::to_string(character) + ";";
+    } else {
+      escaped += character >= ' ' || character == '\t' ? static_cast<char>(character) : '?';
+    }
+  }
+  return escaped;
+}
+
+std::string spaced(const Indices& numbers) {
+  std::string text;
+  for (const auto number : numbers)
+    text.append(text.empty() ? 0 : 1, ' ') += std::to_string(number);
+  return text;
+}
+
+Indices prefixed(std::uint64_t first, Indices rest) {
+  rest.insert(rest.begin(), first);
+  return rest;
+}
+
+/// Values are at the points of a rectilinear grid, whose points are the cell centres.
+class Description {
+ public:
+  Description(const Path& result, const std::vector<Dataset>& datasets, std::uint64_t frames)
+      : file_(xml_escaped("./" + result.filename().string())),
+        datasets_(datasets),
+        frames_(frames),
+        points_(find("h")->cells) {
+    while (points_.size() < 3) points_ = prefixed(1, points_);
+  }
+
+  [[nodiscard]] std::string frame(std::uint64_t index, double time) const {
+    std::string xml = R"(<Grid GridType="Uniform"><Time Value=")" + rounded(time, 17) + "\"/>\n" +
+                      R"(<Topology TopologyType="3DRectMesh" Dimensions=")" + spaced(points_) +
+                      "\"/>\n<Geometry GeometryType=\"VXVYVZ\">\n";
+    for (const char* axis : {"x", "y", "z"}) {
+      const Dataset* centres = find(axis);
+      if (centres == nullptr) {
+        xml += item({1}, "XML", "0");
+      } else if (centres->is_field()) {
+        xml += slab(*centres, index, centres->cells);
+      } else {
+        xml += item(centres->cells, "HDF", file_ + ":/" + axis);
+      }
+    }
+    xml += "</Geometry>\n";
+    for (const Dataset& field : datasets_) {
+      if (!field.is_field() || field.path == "x") continue;
+      xml += R"(<Attribute Name=")" + field.path + "\" Center=\"Node\">\n" +
+             slab(field, index, points_) + "</Attribute>\n";
+    }
+    return xml + "</Grid>\n";
+  }
+
+ private:
+  [[nodiscard]] const Dataset* find(const std::string& path) const {
+    const auto found = std::find_if(datasets_.begin(), datasets_.end(),
+                                    [&](const Dataset& dataset) { return dataset.path == path; });
+    return found == datasets_.end() ? nullptr : &*found;
+  }
+
+  static std::string item(const Indices& shape, const char* format, const std::string& content) {
+    return R"(<DataItem Dimensions=")" + spaced(shape) + R"(" Precision="8" Format=")" + format +
+           "\">" + content + "</DataItem>\n";
+  }
+
+  [[nodiscard]] std::string slab(const Dataset& field, std::uint64_t index,
+                                 const Indices& shape) const {
+    const std::size_t directions = field.cells.size();
+    const std::string start_stride_count = spaced(prefixed(index, Indices(directions, 0))) + " " +
+                                           spaced(Indices(directions + 1, 1)) + " " +
+                                           spaced(prefixed(1, field.cells));
+    return R"(<DataItem ItemType="HyperSlab" Precision="8" Dimensions=")" + spaced(shape) +
+           "\">\n" + R"(<DataItem NumberType="Int" Dimensions="3 )" +
+           std::to_string(directions + 1) + "\">" + start_stride_count + "</DataItem>\n" +
+           item(prefixed(frames_, field.cells), "HDF", file_ + ":/" + field.path) + "</DataItem>\n";
+  }
+
+  std::string file_;
+  const std::vector<Dataset>& datasets_;
+  std::uint64_t frames_;
+  Indices points_;
+};
+
+}  // namespace
+
+Path xdmf_of(const Path& result) {
+  const Path beside = Path(result).replace_extension(".xdmf");
+  const bool usual = result.extension() == ".h5" || result.extension() == ".hdf5";
+  return usual ? beside : with_suffix(result, ".xdmf");
+}
+
+void write_xdmf(const Path& result, const std::vector<Dataset>& datasets) {
+  const ResultReader reader(result);
+  std::vector<double> times(reader.extent().frames);
+  reader.read("time", 0, times);
+  const Description description(result, datasets, times.size());
+
+  replace_file(xdmf_of(result), [&](File& file) {
+    std::uint64_t size = 0;
+    const auto append = [&](const std::string& xml) {
+      file.write(size, std::as_bytes(std::span(xml)));
+      size += xml.size();
+    };
+    append(R"(<?xml version="1.0" encoding="UTF-8"?>
+<Xdmf Version="2.0"><Domain>
+<Grid Name="film" GridType="Collection" CollectionType="Temporal">
+)");
+    for (std::size_t k = 0; k < times.size(); ++k) append(description.frame(k, times[k]));
+    append("</Grid>\n</Domain></Xdmf>\n");
+  });
+}
+
+}  // namespace viscofilm
