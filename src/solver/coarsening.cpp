@@ -94,23 +94,25 @@ Coarsening::Coarsening(const Patch& patch, const LevelAxes& fine, const LevelAxe
 }
 
 void Coarsening::coarsen(const BlockStencil& fine, BlockStencil& coarse) const {
-  const auto& cells = fine.cells();
-  std::ranges::fill(coarse.cells(), BlockStencil::Cell{});
+  std::vector<BlockStencil::Cell> sums(coarse_.columns());  // of one coarse row
   fine_.each_cell([&](int column, int row, std::ptrdiff_t place, std::ptrdiff_t) {
-    const std::array<Child, 2> child{children_[0][column], children_[1][row]};
-    const auto& cell = cells[place];
-    auto& sum = coarse.cells()[coarse_.at(child[0].parent, child[1].parent)];
+    const std::array child{&children_[0][column], &children_[1][row]};
+    const auto cell = fine.cell(column, row);
+    auto& sum = sums[child[0]->parent];
     const double shape = shape_[place];
     double potential = cell.potential * shape;
-    for (const int d : {0, 1}) {
+
+#pragma GCC unroll 2
+    for (int d = 0; d < 2; ++d) {
       const std::ptrdiff_t step = d == 0 ? 1 : fine_.stride();
       const auto& face = cell.face[d];
       const double next = shape_[place + step];
-      potential += face.tension * (next - shape) +
-                   cells[place - step].face[d].tension * (shape_[place - step] - shape);
-      if (child[d].gap_ratio == 0) continue;
-      sum.face[d].tension += child[d].gap_ratio * face.tension * shape * next;
-      sum.face[d].mobility += child[d].gap_ratio * face.mobility;
+      potential +=
+          face.tension * (next - shape) +
+          fine.cell(column - 1 + d, row - d).face[d].tension * (shape_[place - step] - shape);
+      if (child[d]->gap_ratio == 0) continue;
+      sum.face[d].tension += child[d]->gap_ratio * face.tension * shape * next;
+      sum.face[d].mobility += child[d]->gap_ratio * face.mobility;
       // From upstream: on a tilted plane, centred differences make coarse sweeps diverge.
       const double carry = face.carry_before * shape + face.carry_after * next;
       sum.face[d].carry_before += std::max(carry, 0.0);
@@ -118,6 +120,9 @@ void Coarsening::coarsen(const BlockStencil& fine, BlockStencil& coarse) const {
     }
     sum.capacity += cell.capacity * shape;
     sum.potential += potential * shape;
+    if (child[0]->side > 0 && child[1]->side > 0) {
+      coarse.set_cell(child[0]->parent, child[1]->parent, std::exchange(sum, {}));
+    }
   });
   coarse.finish();
 }

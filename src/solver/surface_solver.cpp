@@ -28,20 +28,19 @@ void SurfaceSolver::set_up() {
   const double step = 1 / jacobian.shift;
   const double area = cell_area_;
   const double step_per_area = step / area;
-  auto& cells = krylov_.stencil().cells();
+  BlockStencil& stencil = krylov_.stencil();
   equation_.patch().each_cell([&](int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
     const auto& slopes = jacobian.slopes[owned];
+    BlockStencil::Cell cell{.face = {}, .capacity = 1, .potential = slopes.pressure * area};
 #pragma GCC unroll 2
     for (int d = 0; d < 2; ++d) {
       const auto [h, force, inverse_gap] = faces.after(d, column, row, place);
       const double square = inverse_gap * inverse_gap;
       const double carry =
           condensed.by_thickness(h, force, slopes.flux[d]) * inverse_gap * step / 2;
-      cells[place].face[d] = {square * area, condensed.mobility(h) * square * step_per_area, carry,
-                              carry};
+      cell.face[d] = {square * area, condensed.mobility(h) * square * step_per_area, carry, carry};
     }
-    cells[place].capacity = 1;
-    cells[place].potential = slopes.pressure * area;
+    stencil.set_cell(column, row, cell);
   });
   if (auto* shape = krylov_.shape()) {
     // Shifting a contact line changes h by its slope, which for exponents 3 and 2 is proportional

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstring>
 #include <vector>
 
 #include "viscofilm/grid/grid.hpp"
@@ -49,20 +50,50 @@ class Patch {
     }
   }
 
-  /// Collective. Fills the ghosts, except at corners and behind walls.
+  /// Collective. Fills the ghosts, except at corners and behind walls, by calling
+  /// `write(column, row, value)` with what their owners `read(column, row)`.
+  template <class Read, class Write>
+  void exchange(Read read, Write write) const {
+    using Cell = decltype(read(0, 0));
+    for (int side = 0; side < 4; ++side) {
+      outgoing_[side].resize(neighbours_[side] < 0 ? 0 : owned_[1 - side / 2] * sizeof(Cell));
+      each_along(side, 0, [&](int k, int column, int row) {
+        const Cell cell = read(column, row);
+        std::memcpy(&outgoing_[side][k * sizeof(Cell)], &cell, sizeof(Cell));
+      });
+    }
+    trade();
+    for (int side = 0; side < 4; ++side) {
+      each_along(side, 1, [&](int k, int column, int row) {
+        Cell cell{};
+        std::memcpy(&cell, &incoming_[side][k * sizeof(Cell)], sizeof(Cell));
+        write(column, row, cell);
+      });
+    }
+  }
+  /// The same for an array with ghosts.
   template <class Cell>
   void exchange(std::vector<Cell>& cells) const {
-    exchange(reinterpret_cast<std::byte*>(cells.data()), sizeof(Cell));
+    exchange([&](int column, int row) { return cells[at(column, row)]; },
+             [&](int column, int row, const Cell& cell) { cells[at(column, row)] = cell; });
   }
 
  private:
-  void exchange(std::byte* cells, std::ptrdiff_t cell_size) const;
+  /// Visits the owned cells along a side that is no wall, or at depth 1 its ghosts.
+  template <class Visit>
+  void each_along(int side, int depth, Visit visit) const {
+    if (neighbours_[side] < 0) return;
+    const int line = side % 2 == 0 ? -depth : owned_[side / 2] - 1 + depth;
+    for (int k = 0; k < owned_[1 - side / 2]; ++k)
+      visit(k, side < 2 ? line : k, side < 2 ? k : line);
+  }
+  void trade() const;
 
   MPI_Comm comm_;
   int rank_ = 0;
   std::array<int, 2> owned_;
   std::array<int, 4> neighbours_{};  // left, right, below, above; negative behind a wall
-  mutable std::vector<std::byte> parcels_;
+  mutable std::array<std::vector<std::byte>, 4> outgoing_, incoming_;
 };
 
 }  // namespace viscofilm

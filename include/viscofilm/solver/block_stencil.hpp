@@ -3,9 +3,9 @@
 #include <petscmat.h>
 
 #include <array>
-#include <vector>
 
 #include "viscofilm/equations/surface_equation.hpp"
+#include "viscofilm/solver/split_array.hpp"
 
 namespace viscofilm {
 
@@ -15,6 +15,7 @@ namespace viscofilm {
 ///     capacity p + potential h + Σ outward tension [h] = g
 ///
 /// where − and + are the two sides of a face and [·] is the jump across it. A wall is all zeros.
+/// Coefficients are kept as floats: memory traffic sets the speed, and Newton needs few digits.
 class BlockStencil {
  public:
   struct Face {
@@ -33,9 +34,24 @@ class BlockStencil {
   BlockStencil(Patch patch, int parity);
 
   [[nodiscard]] const Patch& patch() const { return patch_; }
-  [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
-  /// To be followed by `finish`.
-  [[nodiscard]] std::vector<Cell>& cells() { return cells_; }
+  /// Also for ghosts.
+  [[nodiscard]] Cell cell(int column, int row) const {
+    const float* first = coefficients_.at(column, row);
+    const auto at = [&](int field) { return double{first[field * coefficients_.field_step()]}; };
+    return {{{{at(0), at(1), at(2), at(3)}, {at(4), at(5), at(6), at(7)}}}, at(8), at(9)};
+  }
+  void set_cell(int column, int row, const Cell& cell) {
+    const auto& [right, top] = cell.face;
+    float* place = coefficients_.at(column, row);
+#pragma GCC unroll 10
+    for (const double value :
+         {right.tension, right.mobility, right.carry_before, right.carry_after, top.tension,
+          top.mobility, top.carry_before, top.carry_after, cell.capacity, cell.potential}) {
+      *place = static_cast<float>(value);
+      place += coefficients_.field_step();
+    }
+  }
+  /// Collective, once all owned cells are set.
   void finish();
 
   // Vectors are blocks without ghosts.
@@ -50,18 +66,22 @@ class BlockStencil {
   void assemble(Mat matrix) const;
 
  private:
-  /// The rows of the inverse of a diagonal block.
-  struct Inverse {
-    Block h, p;
-  };
+  class Span;
 
+  /// Calls `visit(Real{}, span, index, entry)` for every other cell of a row from `begin` to `end`.
+  /// `entry` is the cell's place in a vector.
+  template <class Visit>
+  void each_other(int row, int begin, int end, Visit visit);
+  template <class Visit>
+  void each_cell(Visit visit);
+  void relax_cells(const double* right_side, int pass, int row, int begin, int end);
   void gather(Vec vector);
+  void exchange_values();
 
   Patch patch_;
   int parity_;
-  std::vector<Cell> cells_;
-  std::vector<Inverse> inverses_;
-  std::vector<Block> values_;
+  SplitArray<float> coefficients_;  // a `Cell`, then the inverse of its diagonal block
+  SplitArray<double> values_;
 };
 
 /// The blocks of a vector's values.

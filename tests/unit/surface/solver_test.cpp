@@ -53,7 +53,7 @@ void expect_like_lu(const Overrides& overrides, Inner options, int most_iteratio
   const Solved solved = solve_condensed(*system.equation, system.residual, options);
   EXPECT_TRUE(solved.converged);
   EXPECT_LE(solved.iterations, most_iterations);
-  EXPECT_LT(mismatch(solved.solution, solve_by_lu(system)), 1e-7);
+  EXPECT_LT(mismatch(solved.solution, solve_by_lu(system)), 1e-6);  // the coefficients are floats
 }
 
 TEST(SurfaceSolver, MatchesLu) {
