@@ -74,7 +74,7 @@ def grid_size(rows: Sequence[Sequence[Frame]], width: float) -> tuple[float, flo
     """A width of at most so many inches, and the height that leaves no gaps."""
     columns, shape = max(map(len, rows)), _shape(rows[0][0].result)
     side = min((width - 1.4) / columns - 0.1, 4 / shape)
-    return columns * (side + 0.1) + 1.4, len(rows) * (side * shape + 0.3) + 0.7
+    return columns * (side + 0.1) + 1.4, len(rows) * (side * shape + 0.5) + 0.6
 
 
 def figure(runs: Sequence[Sequence[Frame]], field: str = "h") -> Figure:
@@ -97,7 +97,7 @@ def scene(frames: Sequence[Frame]) -> Scene:
     picture = style.new_figure(*grid_size([frames[:1]], 6.4))
     axes = picture.add_subplot()
     image = _draw(axes, frames[0], "h", _scale(frames, "h"))
-    picture.colorbar(image, label=style.label(frames[0].result, "h"))
+    picture.colorbar(image, label=style.label(frames[0].result, "h"), shrink=0.8)
 
     def show(frame: Frame) -> None:
         image.set_data(frame.h)
