@@ -75,9 +75,7 @@ Cells cells_of(std::string_view line, char separator) {
       cells.back() = {cells.back().data(), cell.data() + cell.size()};  // the unit of a title
       continue;
     }
-    if (cell.size() > 1 && cell.front() == cell.back() && (cell[0] == '"' || cell[0] == '\'')) {
-      cell = text::trim(cell.substr(1, cell.size() - 2));
-    }
+    cell = text::unquoted(cell);
     if (!blank || !cell.empty()) cells.push_back(cell);
   }
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
@@ -204,7 +202,8 @@ class DecimalMarks {
 }  // namespace
 
 Table parse_table(std::string_view text, const std::string& origin) {
-  const std::vector<Line> lines = filled_lines(text);
+  const std::string plain = text::plain(text);
+  const std::vector<Line> lines = filled_lines(plain);
   const Layout layout = typical_layout(lines);
   if (layout.numeric.empty()) text::refuse(origin, ": there are no rows of numbers.");
   const std::size_t first = first_data_line(lines, layout);

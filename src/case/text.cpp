@@ -11,6 +11,7 @@
 #include <numeric>
 #include <optional>
 #include <system_error>
+#include <utility>
 
 namespace viscofilm::text {
 namespace {
@@ -73,8 +74,8 @@ char32_t take_character(std::string_view& bytes, const Encoding& encoding) {
   return character;
 }
 
-/// Undoes what word processors and web pages do to copied text; none for what is invisible.
-std::optional<char32_t> plain(char32_t character) {
+/// A plain space for any space, and none for what is invisible.
+std::optional<char32_t> visible(char32_t character) {
   switch (character) {
     case U'\x1A':
     case U'\u200B':
@@ -85,15 +86,7 @@ std::optional<char32_t> plain(char32_t character) {
     case U'\u2009':
     case U'\u202F':
       return U' ';
-    case U'\u2013':
-    case U'\u2212':
-      return U'-';
-    case U'\u2018':
-    case U'\u2019':
-      return U'\'';
-    case U'\u201C':
-    case U'\u201D':
-      return U'"';
+
     default:
       return character;
   }
@@ -125,7 +118,7 @@ std::string decode(std::string_view bytes, const std::string& origin) {
       if (previous != U'\r') text += '\n';
       // \r\r\n, from converting twice, is one line end; \r\r alone is two.
       if (previous == U'\r' && character == U'\r' && !bytes.starts_with('\n')) text += '\n';
-    } else if (const auto kept = plain(character)) {
+    } else if (const auto kept = visible(character)) {
       if ((*kept < U' ' && *kept != U'\t') || *kept > U'\U0010FFFF') {
         refuse(origin, ":", 1 + std::count(text.begin(), text.end(), '\n'),
                ": this is not a text file; it holds the character code ",
@@ -136,6 +129,27 @@ std::string decode(std::string_view bytes, const std::string& origin) {
     previous = character;
   }
   return text;
+}
+
+std::string plain(std::string_view text) {
+  constexpr std::array<std::pair<std::string_view, char>, 6> marks{
+      {{"–", '-'}, {"−", '-'}, {"‘", '\''}, {"’", '\''}, {"“", '"'}, {"”", '"'}}};
+  std::string result;
+  result.reserve(text.size());
+  while (!text.empty()) {
+    const auto* mark = std::find_if(marks.begin(), marks.end(), [text](const auto& pair) {
+      return text[0] == pair.first[0] && text.starts_with(pair.first);
+    });
+    result += mark == marks.end() ? text[0] : mark->second;
+    text.remove_prefix(mark == marks.end() ? 1 : mark->first.size());
+  }
+  return result;
+}
+
+std::string_view unquoted(std::string_view text) {
+  const bool quoted =
+      text.size() > 1 && text.front() == text.back() && (text[0] == '"' || text[0] == '\'');
+  return quoted ? trim(text.substr(1, text.size() - 2)) : text;
 }
 
 std::string read_file(const std::string& path, std::string_view what, std::size_t most_bytes) {

@@ -17,9 +17,9 @@ template <class... Parts>
   text::refuse(node.origin, ": ", key.name, " ", parts...);
 }
 
-double read_number(const Key& key, const YamlNode& node, Value& value) {
+double read_number(const Key& key, const YamlNode& node, std::string_view spelling, Value& value) {
   const std::string typed = text::quote(node.text);
-  const auto numeral = read_numeral(node.text);
+  const auto numeral = read_numeral(spelling);
   const bool takes_list = key.count != Count::one;
   if (takes_list && numeral && (numeral->mark == ',' || numeral->suffix.starts_with(','))) {
     refuse(key, node, "is ", typed,
@@ -75,9 +75,10 @@ void read_item(const Key& key, const YamlNode& node, const std::string& folder, 
     value.words.push_back(read_path(key, node, folder));
     return;
   }
+  const std::string spelling(text::unquoted(text::plain(node.text)));
   const auto words = choices(key.words);
   for (const std::string& word : words) {
-    if (text::fold(word) == text::fold(node.text)) {
+    if (text::fold(word) == text::fold(spelling)) {
       value.words.push_back(word);
       return;
     }
@@ -86,7 +87,7 @@ void read_item(const Key& key, const YamlNode& node, const std::string& folder, 
     refuse(key, node, "must be one of ", text::join(words, ", "), "; not ", text::quote(node.text),
            ".", text::suggestion(node.text, words));
   }
-  value.numbers.push_back(read_number(key, node, value));
+  value.numbers.push_back(read_number(key, node, spelling, value));
 }
 
 void check_length(const Key& key, const YamlNode& node) {

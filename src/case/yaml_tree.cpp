@@ -103,14 +103,14 @@ class TreeBuilder : public YAML::EventHandler {
 };
 
 /// YAML forbids tabs as indentation, and editors insert them. Where all indentation is by tabs,
-/// the meaning is plain.
+/// the meaning is plain. The fence around a case copied from a manual goes too.
 std::string without_tabs(const std::string& yaml, const TreeBuilder& builder) {
   std::string result;
   int line_number = 0;
   char indenter = 0;
   for (const std::string_view line : text::split(yaml, '\n')) {
     const std::string_view content = text::trim(line);
-    if (!content.empty() && content[0] != '#') {
+    if (!content.empty() && content[0] != '#' && !content.starts_with("```")) {
       const std::string_view indent = line.substr(0, line.find_first_not_of(" \t"));
       if (indenter == 0 && !indent.empty()) indenter = indent[0];
       if (indent.find_first_not_of(indenter) != std::string_view::npos) {
@@ -144,7 +144,11 @@ YamlNode parse_yaml(const std::string& yaml, const std::string& origin, bool num
       root = std::move(document);
     }
   } catch (const YAML::Exception& error) {
+    const auto lines = text::split(yaml, '\n');
+    const auto line = static_cast<std::size_t>(error.mark.line);
+    const std::string_view near = line < lines.size() ? text::trim(lines[line]) : "";
     text::refuse(builder.place(error.mark.line), ": not valid YAML: ", error.msg,
+                 near.empty() ? "" : " at " + text::quote(near),
                  ". Check the indentation, the brackets and the space after each colon.");
   }
   return root;

@@ -150,7 +150,7 @@ Printout check(const Arguments& arguments) {
   Printout printout{loaded.yaml};
   if (!arguments.machine_readable) {
     printout.out +=
-        "\n" + describe_fluid(resolved) + describe_start(resolved) + describe_size(resolved);
+        concat("\n", describe_fluid(resolved), describe_start(resolved), describe_size(resolved));
   }
   for (const std::string& warning : loaded.warnings) printout.err += "warning: " + warning + "\n";
   return printout;

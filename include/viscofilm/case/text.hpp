@@ -12,13 +12,16 @@
 
 namespace viscofilm::text {
 
-/// UTF-8 with \n line ends, plain spaces, quotes and minus signs, from UTF-8, UTF-16, UTF-32 or
-/// Windows-1252. `origin` names the source in the InputError for bytes that are not text.
+/// UTF-8 with \n line ends and plain spaces, from UTF-8, UTF-16, UTF-32 or Windows-1252.
+/// `origin` names the source in the InputError for bytes that are not text.
 std::string decode(std::string_view bytes, const std::string& origin);
 
 /// A decoded file; `what` is its role, such as "case file". Throws InputError.
 std::string read_file(const std::string& path, std::string_view what, std::size_t most_bytes);
 
+/// With ASCII for the dashes and quotes of word processors. Not for paths, which may hold them.
+std::string plain(std::string_view text);
+std::string_view unquoted(std::string_view text);
 std::string_view trim(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
