@@ -55,6 +55,20 @@ def test_rims_of_an_unbroken_film_are_one_drop_and_a_flat_film_has_none():
     assert find_droplets(profile_of(np.ones_like)) == []
 
 
+def test_a_rim_below_the_mean_thickness_belongs_to_its_drop():
+    def shape(x):
+        return (x < 15) * (0.5 + cap(x, 0, 3, 10)) + cap(x, 14, 0.1, 1) + cap(x, 20, 0.1, 0.5)
+
+    profile = profile_of(shape)
+    assert [each.main for each in find_droplets(profile)] == [True, False]
+    assert find_hole(profile).rim_height == approx(0.6 + PRECURSOR)
+
+
+def test_a_lobe_behind_thin_necks_is_secondary_without_rupture():
+    droplets = find_droplets(profile_of(lambda x: 0.03 + walls(x) + cap(x, 10, 0.3, 4)))
+    assert [each.main for each in droplets] == [True, False, True]
+
+
 def test_round_drop_and_ring():
     drop, ring = find_droplets(profile_of(lambda r: cap(r, 0, 3, 5) + cap(r, 12, 0.05, 1),
                                           axisymmetric=True))

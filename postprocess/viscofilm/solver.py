@@ -44,11 +44,12 @@ class Solver:
                              "VISCOFILM, or put viscofilm on the PATH")
         return Solver(os.path.abspath(program))
 
-    def shipped(self, name: str) -> Path | None:
-        """A file such as options/bdf.opts, from this solver's installation or source tree."""
+    def high_order_options(self) -> tuple[str, ...]:
+        """The BDF options of this solver's installation or source tree; none if not found."""
         prefix = Path(self.program).resolve().parents[1]
         folders = (prefix / "share" / "viscofilm", prefix, Path(__file__).parents[2])
-        return next((folder / name for folder in folders if (folder / name).is_file()), None)
+        files = (folder / "options" / "bdf.opts" for folder in folders)
+        return next((("-options_file", str(file)) for file in files if file.is_file()), ())
 
     def _ask(self, *words: str) -> str:
         try:

@@ -23,7 +23,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     studies.declare_study(parser, "converge")
     parser.add_argument("--ladder", choices=("cells", "tolerance"), default="cells",
                         help="what is refined, starting from the case's own (default: cells)")
-    parser.add_argument("--levels", type=int, choices=range(3, 21), metavar="N",
+    parser.add_argument("--levels", type=shared.between(3, 20), metavar="N",
                         help="the number of rungs (default: 4)")
     parser.add_argument("--ratio", type=shared.positive,
                         help="between rungs (default: 2 for cells, 10 for tolerances)")

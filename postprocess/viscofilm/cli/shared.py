@@ -3,7 +3,7 @@
 import argparse
 import math
 import sys
-from typing import Any
+from typing import Any, Callable
 
 from ..errors import InputError
 from ..result import Frame, Result
@@ -46,11 +46,24 @@ def declare_span(parser: argparse.ArgumentParser, flag: str, purpose: str) -> No
                         help=purpose)
 
 
+def between(low: int, high: int) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        if not low <= (value := count(text)) <= high:
+            raise argparse.ArgumentTypeError(f"{text} is not from {low} to {high}")
+        return value
+
+    return whole_number
+
+
+def declare_dpi(parser: argparse.ArgumentParser, default: int) -> None:
+    parser.add_argument("--dpi", type=between(30, 1200), default=default, metavar="N",
+                        help="dots per inch (default: %(default)s)")
+
+
 def declare_view(parser: argparse.ArgumentParser, dpi: int) -> None:
     declare_span(parser, "--xlim", "the range of x; past a wall it shows the mirror image")
     declare_span(parser, "--zoom", "the range of the close-up (default: the droplets or the edge)")
-    parser.add_argument("--dpi", type=int, choices=range(30, 1201), default=dpi, metavar="N",
-                        help="dots per inch, 30 to 1200 (default: %(default)s)")
+    declare_dpi(parser, dpi)
 
 
 def declare_fit(parser: argparse.ArgumentParser) -> None:

@@ -92,9 +92,8 @@ def run(arguments: argparse.Namespace) -> int:
     resolved = _resolve_any(runner.solver, sweep.members(base, axes))
     members = sweep.members(studies.with_inputs(base, resolved, axes), axes)
     if sweep.OPTIONS in axes:
-        high_order = runner.solver.shipped("options/bdf.opts")
         members = sweep.with_references(members, resolved["time"]["tolerance"],
-                                        ("-options_file", str(high_order)) if high_order else ())
+                                        runner.solver.high_order_options())
     references = {each.reference.result: each.reference for each in members if each.reference}
     runs = [*(member.run for member in members), *references.values()]
     if arguments.count:

@@ -1,7 +1,7 @@
 """The main drops and secondary droplets of a profile.
 
-A droplet is a maximum with a prominence of at least h*/2. It is main if it stands above the mean
-thickness, and secondary otherwise. Main maxima are one drop until the film between them ruptures.
+A droplet is a maximum with a prominence of at least h*/2. One above the mean thickness is a main
+drop, and so are the rims and ripples that a thick film joins to it. The others are secondary.
 """
 
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from ..profile import Array, Profile, summit
 
 PROMINENCE = 0.5  # in h*
 RUPTURED = 2.0  # in h*
+NECK = 0.25  # a thick film is unruptured and above this fraction of the lower maximum beside it
 FOOT = 0.01  # a droplet ends at this fraction of its height, so the precursor is not part of it
 
 
@@ -48,16 +49,19 @@ class Landscape:
         self.widths: Array = np.diff(period.faces)[self.source]
         peaks = find_peaks(h[self.source], prominence=PROMINENCE * profile.precursor)[0]
         self.mean = profile.mean_thickness
+        chains: list[list[int]] = []
+        for peak in map(int, peaks):
+            if chains and self._joined(chains[-1][-1], peak):
+                chains[-1].append(peak)
+            else:
+                chains.append([peak])
         #: The maxima of each droplet from left to right; only a main drop has several.
         self.groups: list[list[int]] = []
-        for peak in map(int, peaks):
-            if self.groups and self._joined(self.groups[-1][-1], peak):
-                self.groups[-1].append(peak)
-            else:
-                self.groups.append([peak])
+        for chain in chains:
+            self.groups += [chain] if self.is_main(chain) else [[peak] for peak in chain]
 
-    def is_main(self, peak: int) -> bool:
-        return bool(self.h[peak] > self.mean)
+    def is_main(self, peaks: list[int]) -> bool:
+        return bool(self.h[peaks].max() > self.mean)
 
     def valley(self, left: int, right: int) -> int:
         return left + int(self.h[left:right + 1].argmin())
@@ -66,7 +70,8 @@ class Landscape:
         return bool(stretch.min() <= RUPTURED * self.profile.precursor)
 
     def _joined(self, left: int, right: int) -> bool:
-        return self.is_main(left) and self.is_main(right) and not self.ruptured(self.h[left:right])
+        film = self.h[left:right + 1]
+        return not self.ruptured(film) and bool(film.min() > NECK * min(film[0], film[-1]))
 
     def crossing(self, apex: int, end: int, level: float) -> float:
         """Where h, followed from `apex` towards `end`, first falls to `level`; at most `end`."""
@@ -109,13 +114,13 @@ class Landscape:
             return self.crossing(above[0], first, level), self.crossing(above[-1], last, level)
 
         (left, right), half = span(FOOT), span(0.5)
-        return Droplet(self.is_main(apex), position - shift, height, half[1] - half[0],
+        return Droplet(self.is_main(group), position - shift, height, half[1] - half[0],
                        self._volume(left, right), left - shift, right - shift,
                        self._copies(apex, left - shift, right - shift))
 
     def _copies(self, apex: int, left: float, right: float) -> int:
         profile = self.profile
-        if profile.periodic or profile.axisymmetric or self.is_main(apex):
+        if profile.periodic or profile.axisymmetric or self.is_main([apex]):
             return 1
         if left < profile.faces[0] or right > profile.faces[-1]:
             return 1

@@ -55,7 +55,7 @@ def find_hole(profile: Profile) -> Hole | None:
     x = np.concatenate([land.x, land.x[1:] + land.period])
     h = np.concatenate([land.h, land.h[1:]])
     groups = [*land.groups, *([peak + land.cells for peak in group] for group in land.groups)]
-    mains = [i for i, group in enumerate(land.groups) if land.is_main(group[0])]
+    mains = [i for i, group in enumerate(land.groups) if land.is_main(group)]
     holes = []
     for this, following in zip(mains, [*mains[1:], *(i + len(land.groups) for i in mains[:1])]):
         left, right = groups[this][-1], groups[following][0]

@@ -1,0 +1,29 @@
+"""Short rows of tests/reference, through the solver and the measurements."""
+
+import importlib.util
+from pathlib import Path
+
+import pytest
+
+SCRIPT = Path(__file__).resolve().parents[2] / "tests" / "reference" / "compare.py"
+
+
+@pytest.fixture
+def compare(solver, capsys):
+    spec = importlib.util.spec_from_file_location("compare", SCRIPT)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return lambda *words: (module.main([*words, "--jobs", "1"]), capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("mesh, runs, values", [
+    ("uniform", ["thin_film_20_*", "thin_film_30_*", "drops_15_30_2_15_0.01"], 33),
+])
+def test_rows_are_within_their_tolerance(compare, mesh, runs, values):
+    status, printed = compare("--mesh", mesh, "--only", *runs)
+    assert status == 0 and f"{values} of {values} values" in printed, printed
+
+
+def test_other_physics_fails(compare):
+    status, printed = compare("--only", "thin_film_0_*", "--set", "substrate.slip_length=0.01")
+    assert status == 1 and "FAILED" in printed

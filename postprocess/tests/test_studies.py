@@ -1,0 +1,111 @@
+"""sweep and converge, on the real solver."""
+
+import csv
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import viscofilm
+from viscofilm.study.sweep import parse_values
+
+CASE = """
+substrate: {precursor: 0.06}
+initial: {thickness: 0.1, amplitude: 0.1}
+domain: {wavelengths: 0.5, cells: 32}
+time: {end: 250}
+"""
+
+
+@pytest.fixture
+def case(tmp_path, solver):
+    (tmp_path / "film.yaml").write_text(CASE)
+    return "film.yaml"
+
+
+def table(path):
+    return list(csv.DictReader(Path(path).read_text().splitlines()))
+
+
+def stamps(folder):
+    return {path: path.stat().st_mtime_ns for path in Path(folder).glob("*.h5")}
+
+
+def test_lists_of_values():
+    assert parse_values('0:0.3:0.1, 5,[3, 2],{a: 1, b: 2},"a,b",5') == [
+        "0", "0.1", "0.2", "0.3", "5", "[3, 2]", "{a: 1, b: 2}", '"a,b"']
+    for text in ("1,,2", "0:1:0", "1:0:1", "0:1e9:1", "1:2"):
+        with pytest.raises(viscofilm.InputError):
+            parse_values(text)
+
+
+def test_a_sweep_outlives_a_failed_run_and_keeps_what_is_done(post, case):
+    words = ("sweep", case, "--vary", "fluid.relaxation_time=-1,0,20", "-j", 1)
+    assert post(*words, "--count").out == "3\n"
+    post(*words, "--index", 1)
+    done = stamps("film-sweep")
+    post(*words, "--collect", status=85)
+    assert [row["status"] for row in table("film-sweep/sweep.csv")] == [
+        "not run", "complete", "not run"]
+
+    post(*words, status=3)
+    refused, newtonian, elastic = table("film-sweep/sweep.csv")
+    assert refused["status"] == "failed" and "relaxation_time" in refused["reason"]
+    assert 0.128 < float(newtonian["h_max"]) < float(elastic["h_max"]) < 0.130
+    assert done.items() < stamps("film-sweep").items()
+    assert Path("film-sweep/sweep.png").is_file()
+
+    Path(case).write_text(CASE.replace("250", "100"))
+    assert "no run of this sweep" in post(*words, "--collect", status=2).err
+
+
+@pytest.mark.parametrize("words, cause", [
+    ("sweep --vary fluid.relaxation=1,2", "relaxation_time"),
+    ("sweep", "nothing to sweep"),
+    ("sweep --vary time.end=1 --set time.end=2", "given twice"),
+    ("sweep --options-files none.opts", "no such file"),
+    ("converge --values 16,32,32", "three different rungs"),
+])
+def test_a_bad_study_is_refused_before_any_run(post, case, tmp_path, words, cause):
+    command, *flags = words.split()
+    assert cause in post(command, case, *flags, status=2).err
+    assert os.listdir(tmp_path) == [case]
+
+
+def test_solvers_are_compared_by_their_error(post, case):
+    Path("first.opts").write_text("-ts_type theta\n-ts_theta_theta 1\n")
+    Path("second.opts").write_text("-ts_type theta\n")
+    post("sweep", case, "--options-files", ".", "--set", "time.tolerance=1e-5")
+    first, second = table("film-sweep/sweep.csv")
+    assert float(first["h_error"]) > float(second["h_error"]) > 0
+    assert int(first["steps"]) > int(second["steps"])
+
+
+def test_a_stopped_sweep_goes_on_from_its_checkpoint(post, case, tmp_path):
+    words = ["sweep", case, "--vary", "time.end=250", "--set", "domain.cells=1000",
+             "--", "-ts_adapt_dt_max", "0.05"]
+    package = str(Path(viscofilm.__file__).parents[1])
+    with subprocess.Popen([sys.executable, "-m", "viscofilm", *words[:4], "--index", "0",
+                           *words[4:]], env={**os.environ, "PYTHONPATH": package}) as sweep:
+        deadline = time.monotonic() + 60
+        while not stamps("film-sweep") and time.monotonic() < deadline:
+            time.sleep(0.005)
+        sweep.send_signal(signal.SIGTERM)
+        assert sweep.wait(60) == 85
+    post(*words)
+    with viscofilm.open(*stamps("film-sweep")) as result:
+        assert result.status == "complete" and " resume " in result.attrs["command"]
+
+
+def test_a_ladder_of_grids_finds_second_order_and_the_reference_value(post, case):
+    post("converge", case, "--set", "domain.cells=16", "--set", "time.tolerance=1e-9",
+         "--measure", "h_max", "-j", 1)
+    h_max, = (row for row in table("film-converge/converge.csv") if row["measurement"] == "h_max")
+    assert (h_max["verdict"], float(h_max["order"])) == ("asymptotic", pytest.approx(2, abs=0.05))
+    # From the independent solver of tests/reference.
+    assert abs(float(h_max["value"]) - 0.1289218) < min(float(h_max["error"]), 5e-7)
+    assert Path("film-converge/converge.png").is_file()
