@@ -115,6 +115,7 @@ void ResultFile::add_row(const Row& row) {
 }
 
 void ResultFile::publish() {
+  if (published_ == added_) return;
   const petsc::LogEvent::Scope timed(output_event());
   flush_rows();
   write_header(false);
@@ -278,6 +279,7 @@ void ResultFile::replace(const Layout& layout, const std::function<void(File&)>&
     throw;
   }
   layout_ = layout;
+  published_ = added_;
 }
 
 void ResultFile::move_to(const Layout& layout) {
@@ -309,6 +311,7 @@ void ResultFile::write_header(bool texts_change) {
     file.close();
     if (texts_change) discard(journal_of(path_));
   });
+  published_ = added_;
 }
 
 }  // namespace viscofilm

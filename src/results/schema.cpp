@@ -136,7 +136,7 @@ Attributes domain_attributes(const Case& problem) {
   std::vector<double> length{domain.length[0] * problem.scales.length};
   if (domain.dimension() == 2) {
     geometry = "surface";
-    if (end_name(1) != boundary) boundary += "," + end_name(1);
+    if (end_name(1) != boundary) boundary.append(",").append(end_name(1));
     length.push_back(domain.length[1] * problem.scales.length);
   }
   return {{"geometry", geometry},

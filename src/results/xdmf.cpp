@@ -12,14 +12,34 @@ using Indices = std::vector<std::uint64_t>;
 
 std::string xml_escaped(const std::string& text) {
   std::string escaped;
-  for (const unsigned char character : as_utf8(text)) {
-    if (character == '&' || character == '<' || character == '>' || character == '\r') {
-      escaped += "&#" + std::to_string(character) + ";";
+  for (const char character : text) {
+    if (character == '&' || character == '<' || character == '>') {
+      escaped.append("&#").append(std::to_string(character)).append(";");
     } else {
-      escaped += character >= ' ' || character == '\t' ? static_cast<char>(character) : '?';
+      escaped += character;
     }
   }
   return escaped;
+}
+
+/// The result's name; or, if XDMF cannot spell that, the name of a link to it.
+std::string reachable_name(const Path& result) {
+  std::string name = result.filename();
+  const bool utf8 = as_utf8(name) == name;
+  std::string spelled;
+  for (const unsigned char byte : name) {
+    if (byte == ':' || byte == '|' || byte < ' ' || (byte > 0x7F && !utf8)) {
+      constexpr std::string_view digits = "0123456789ABCDEF";
+      spelled += {'%', digits[byte / 16], digits[byte % 16]};
+    } else {
+      spelled += static_cast<char>(byte);
+    }
+  }
+  if (spelled == name) return name;
+  spelled += ".link";
+  std::error_code exists_already;
+  std::filesystem::create_symlink(name, result.parent_path() / spelled, exists_already);
+  return spelled;
 }
 
 std::string spaced(const Indices& numbers) {
@@ -38,7 +58,7 @@ Indices prefixed(std::uint64_t first, Indices rest) {
 class Description {
  public:
   Description(const Path& result, const std::vector<Dataset>& datasets, std::uint64_t frames)
-      : file_(xml_escaped("./" + result.filename().string())),
+      : file_(xml_escaped("./" + reachable_name(result))),
         datasets_(datasets),
         frames_(frames),
         points_(find("h")->cells) {
@@ -87,7 +107,7 @@ class Description {
                                            spaced(Indices(directions + 1, 1)) + " " +
                                            spaced(prefixed(1, field.cells));
     return R"(<DataItem ItemType="HyperSlab" Precision="8" Dimensions=")" + spaced(shape) +
-           "\">\n" + R"(<DataItem NumberType="Int" Dimensions="3 )" +
+           "\">\n" + R"(<DataItem NumberType="Int" Format="XML" Dimensions="3 )" +
            std::to_string(directions + 1) + "\">" + start_stride_count + "</DataItem>\n" +
            item(prefixed(frames_, field.cells), "HDF", file_ + ":/" + field.path) + "</DataItem>\n";
   }

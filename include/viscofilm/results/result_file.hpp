@@ -68,6 +68,7 @@ class ResultFile {
   Layout layout_;
   Status status_;
   Extent added_;
+  Extent published_;
   std::vector<Row> waiting_rows_;  // the last of those added
 };
 
