@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "viscofilm/case/text.hpp"
 #include "viscofilm/results/result_reader.hpp"
 #include "viscofilm/results/text.hpp"
 
@@ -95,21 +96,28 @@ class Description {
     return found == datasets_.end() ? nullptr : &*found;
   }
 
-  static std::string item(const Indices& shape, const char* format, const std::string& content) {
-    return R"(<DataItem Dimensions=")" + spaced(shape) + R"(" Precision="8" Format=")" + format +
-           "\">" + content + "</DataItem>\n";
+  static std::string item(const Indices& shape, const char* format, const std::string& content,
+                          const char* type = "Uniform") {
+    return text::concat(R"(<DataItem Type=")", type, R"(" Dimensions=")", spaced(shape),
+                        R"(" NumberType="Float" Precision="8" Format=")", format, "\">", content,
+                        "</DataItem>\n");
   }
 
+  /// One frame, said twice: VTK's XDMF 3 reader understands only the text, its XDMF 2 reader only
+  /// the two inner items.
   [[nodiscard]] std::string slab(const Dataset& field, std::uint64_t index,
                                  const Indices& shape) const {
-    const std::size_t directions = field.cells.size();
-    const std::string start_stride_count = spaced(prefixed(index, Indices(directions, 0))) + " " +
-                                           spaced(Indices(directions + 1, 1)) + " " +
-                                           spaced(prefixed(1, field.cells));
-    return R"(<DataItem ItemType="HyperSlab" Precision="8" Dimensions=")" + spaced(shape) +
-           "\">\n" + R"(<DataItem NumberType="Int" Format="XML" Dimensions="3 )" +
-           std::to_string(directions + 1) + "\">" + start_stride_count + "</DataItem>\n" +
-           item(prefixed(frames_, field.cells), "HDF", file_ + ":/" + field.path) + "</DataItem>\n";
+    const std::size_t indices = field.cells.size() + 1;
+    const std::vector<std::string> start_stride_count{
+        spaced(prefixed(index, Indices(indices - 1, 0))), spaced(Indices(indices, 1)),
+        spaced(prefixed(1, field.cells))};
+    const Indices whole = prefixed(frames_, field.cells);
+    const std::string source = file_ + ":/" + field.path;
+    return item(shape, "HDF",
+                text::concat(source, "|", text::join(start_stride_count, ":"), ":", spaced(whole),
+                             item({3, indices}, "XML", text::join(start_stride_count, " ")),
+                             item(whole, "HDF", source)),
+                "HyperSlab");
   }
 
   std::string file_;
