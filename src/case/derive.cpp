@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "viscofilm/case/limits.hpp"
+#include "viscofilm/case/mesh_demand.hpp"
 #include "viscofilm/case/resolve.hpp"
 #include "viscofilm/case/samples.hpp"
 
@@ -25,21 +26,6 @@ std::vector<double> take(Settings& settings, std::string_view name, double fallb
       settings.has(name) ? settings.at(name).numbers : std::vector<double>{fallback, fallback};
   settings.erase(name);
   return numbers;
-}
-
-/// The cells of an adaptive mesh for which the case gives no number.
-double default_adaptive_cells(const Case& resolved) {
-  constexpr double per_feature = 400;
-  const Initial& initial = resolved.initial;
-  double features = 1;
-  if (initial.shape == Shape::drop || initial.shape == Shape::hole) {
-    features = static_cast<double>(initial.centres.size());
-  } else if (initial.shape == Shape::film) {
-    const double ripple = initial.amplitude == 0 ? 0 : std::abs(initial.wavenumber[0]);
-    const double wavenumber = std::max(ripple, dispersion_of(resolved).fastest().value_or(0));
-    features = resolved.domain.length[0] * wavenumber / (2 * pi);
-  }
-  return std::round(per_feature * std::max(features, 1.0));
 }
 
 void derive_ripple(Settings& settings) {
@@ -140,7 +126,7 @@ void derive_length(Settings& settings) {
 void derive_cells(Settings& settings) {
   const Case resolved = build_case(settings);
   if (resolved.domain.mesh == Mesh::adaptive) {
-    settings.derive("domain.cells", {default_adaptive_cells(resolved)});
+    settings.derive("domain.cells", {MeshDemand(resolved).default_cells()});
   }
   if (settings.has("domain.cells")) return;
 

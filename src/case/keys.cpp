@@ -216,7 +216,7 @@ std::vector<Key> declare_keys() {
    .store = [](Case& c, In v) { c.domain.mesh = chosen<Mesh>(meshes, v.words[0]); }},
   {.name = "domain.cells", .type = Type::integer, .count = Count::per_axis,
    .range = {.low = 1, .high = limits::cells},
-   .derived = "from the spacing; adaptive, by the number of wavelengths or drops",
+   .derived = "from the spacing; adaptive, by the precursor and the wavelengths or drops",
    .excludes = "domain.spacing", .description = "Number of cells.",
    .store = [](Case& c, In v) { c.domain.cells = {whole(one(v)), whole(two(v, 1)[1])}; }},
   {.name = "domain.spacing", .count = Count::per_axis, .range = positive, .unit = Unit::length,

@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "pack.hpp"
+#include "viscofilm/equations/adaptive_equation.hpp"
 #include "viscofilm/equations/line_equation.hpp"
 #include "viscofilm/equations/surface_equation.hpp"
 
@@ -85,6 +86,9 @@ ChangeSize Equation::measure(Vec state, std::span<const Vec> vectors,
 
 std::unique_ptr<Equation> make_equation(MPI_Comm comm, const Case& problem) {
   if (problem.domain.dimension() == 2) return std::make_unique<SurfaceEquation>(comm, problem);
+  if (problem.domain.mesh == Mesh::adaptive) {
+    return std::make_unique<adaptive::AdaptiveEquation>(comm, problem);
+  }
   return std::make_unique<LineEquation>(comm, problem);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "viscofilm/results/adaptive_gauge.hpp"
 #include "viscofilm/results/line_gauge.hpp"
 #include "viscofilm/results/surface_gauge.hpp"
 
@@ -56,6 +57,9 @@ Diagnostics combine_over_ranks(MPI_Comm comm, const Diagnostics& share, double s
 std::unique_ptr<Gauge> make_gauge(Equation& equation) {
   if (const auto* surface = dynamic_cast<const SurfaceEquation*>(&equation)) {
     return make_surface_gauge(*surface);
+  }
+  if (const auto* moving = dynamic_cast<const adaptive::AdaptiveEquation*>(&equation)) {
+    return adaptive::make_mesh_gauge(*moving);
   }
   return make_line_gauge(dynamic_cast<const LineEquation&>(equation));
 }

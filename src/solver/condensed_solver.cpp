@@ -1,5 +1,6 @@
 #include "viscofilm/solver/condensed_solver.hpp"
 
+#include "viscofilm/solver/adaptive_solver.hpp"
 #include "viscofilm/solver/line_solver.hpp"
 #include "viscofilm/solver/surface_solver.hpp"
 
@@ -8,6 +9,9 @@ namespace viscofilm {
 std::unique_ptr<CondensedSolver> make_condensed_solver(const Equation& equation) {
   if (const auto* surface = dynamic_cast<const SurfaceEquation*>(&equation)) {
     return std::make_unique<SurfaceSolver>(*surface);
+  }
+  if (const auto* moving = dynamic_cast<const adaptive::AdaptiveEquation*>(&equation)) {
+    return adaptive::make_solver(*moving);
   }
   return make_line_solver(dynamic_cast<const LineEquation&>(equation));
 }

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "viscofilm/case/case.hpp"
+
+namespace viscofilm {
+
+/// What a case is expected to ask of an adaptive mesh. The unit is one e-fold of the thickness:
+/// a mesh with n cells per unit lets h change by a factor of about 1 + 1/n from cell to cell.
+struct MeshDemand {
+  double height = 0;      // of the film or the drop
+  double background = 0;  // for ripples, spread evenly over the domain
+  double contact_lines = 0;
+
+  explicit MeshDemand(const Case& resolved);
+
+  [[nodiscard]] double total() const { return background + contact_lines; }
+  /// The cells of a case that gives no number.
+  [[nodiscard]] double default_cells() const;
+};
+
+}  // namespace viscofilm

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cmath>
+#include <span>
+
+#include "viscofilm/case/case.hpp"
+
+namespace viscofilm::adaptive {
+
+/// The unknowns of a cell, in the order of the state. Volumes are per radian if axisymmetric.
+///
+/// Mass and volume are unknowns themselves, so any linear time scheme conserves the one exactly
+/// and leaves a flat film flat however the mesh moves.
+enum Unknown : int {
+  enclosed,  // the volume from x = 0 to the right face: x, or x²/2
+  transfer,  // the mass that crosses the moving right face in unit time
+  pressure,  // p
+  mass,      // h × volume
+  volume,    // the difference of `enclosed`, kept apart for the digits of thin cells
+  load,      // of `MeshLaw`, nearly the same in every cell
+  bend_h,    // the second difference of h, which brings fourth ones within a stencil of width 1
+  memory_q,  // Q and R of the right face and their second differences, for elastic fluids only
+  memory_r,
+  bend_q,
+  bend_r,
+};
+constexpr int newtonian_unknowns = 7;
+constexpr int elastic_unknowns = 11;
+
+/// The Jacobian is kept for changes of x, h and the width, in the places of these unknowns.
+constexpr Unknown position = enclosed;
+constexpr Unknown thickness = mass;
+constexpr Unknown width = volume;
+
+/// Where a cell is, and how its unknowns follow a change of x, h and width.
+struct Cell {
+  double x = 0;     // of the right face
+  double area = 1;  // of the right face: 1, or x
+  double w = 0;
+  double h = 0;
+  double size = 0;  // the volume
+  double size_by_x = 0;
+  double size_by_w = 1;
+
+  Cell() = default;
+  Cell(const double* unknowns, bool round, bool first)
+      : x(unknowns[enclosed]), w(unknowns[volume]), h(unknowns[mass] / w), size(w) {
+    if (!round) return;
+    area = x = std::sqrt(2 * unknowns[enclosed]);
+    if (first) {
+      size_by_w = w = std::sqrt(2 * size);
+    } else {
+      size_by_w = std::sqrt(2 * (unknowns[enclosed] - size));
+      size_by_x = w = 2 * size / (x + size_by_w);
+    }
+  }
+
+  [[nodiscard]] double centre() const { return x - 0.5 * w; }
+
+  /// Turns changes of x, h and width into changes of the unknowns, in place.
+  void to_unknowns(double* change) const {
+    change[volume] = size_by_x * change[position] + size_by_w * change[width];
+    change[mass] = size * change[thickness] + h * change[volume];
+    change[enclosed] = area * change[position];
+  }
+  /// The inverse of `to_unknowns`.
+  void from_unknowns(double* change) const {
+    change[position] = change[enclosed] / area;
+    change[thickness] = (change[mass] - h * change[volume]) / size;
+    change[width] = (change[volume] - size_by_x * change[position]) / size_by_w;
+  }
+};
+
+/// The profile at the face between two cells. A wall lies between a cell and its mirror image.
+struct Face {
+  double inverse_distance;  // between the centres
+  double slope;
+  double right_share;  // the weight of the right cell in h
+  double h;
+
+  Face(const Cell& left, const Cell& right)
+      : inverse_distance(2 / (left.w + right.w)),
+        slope((right.h - left.h) * inverse_distance),
+        right_share(0.5 * left.w * inverse_distance),
+        h(left.h + right_share * (right.h - left.h)) {}
+};
+
+}  // namespace viscofilm::adaptive
