@@ -36,7 +36,7 @@ target_include_directories(viscofilm PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_compile_definitions(viscofilm PRIVATE VISCOFILM_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH data_from_program ${CMAKE_INSTALL_FULL_BINDIR}
      ${CMAKE_INSTALL_FULL_DATADIR}/viscofilm)
-set_property(SOURCE src/cli/machine.cpp PROPERTY COMPILE_DEFINITIONS
+set_property(SOURCE src/cli/lookup.cpp PROPERTY COMPILE_DEFINITIONS
              VISCOFILM_DATA_FROM_PROGRAM="${data_from_program}")
 target_compile_options(viscofilm PRIVATE -Wall -Wextra -Wno-psabi -fopenmp-simd -fno-math-errno
                                          -fno-trapping-math -ffp-contract=fast)

@@ -10,9 +10,8 @@
 #include <utility>
 
 #include "viscofilm/case/keys.hpp"
-#include "viscofilm/case/limits.hpp"
 #include "viscofilm/case/text.hpp"
-#include "viscofilm/cli/machine.hpp"
+#include "viscofilm/cli/lookup.hpp"
 
 namespace viscofilm {
 namespace {
@@ -144,14 +143,13 @@ void read_petsc_option(const std::string& word, Words& rest, Arguments& argument
   for (const Flag& flag : flag_forms) {
     if (word == flag.name.substr(1)) text::refuse("write ", flag.name, " with two dashes.");
   }
-  arguments.petsc_options.push_back(word);
   if (word == "-options_file") {
     if (!rest.at_value()) text::refuse("-options_file needs the name of a file.");
-    const std::string path = locate(rest.take(), "options file", "options", ".opts");
-    text::read_file(path, "options file", limits::case_bytes);  // PETSc would blame itself
-    arguments.petsc_options.push_back(path);
+    const auto options = read_options_file(locate(rest.take(), "options file", "options", ".opts"));
+    arguments.petsc_options.insert(arguments.petsc_options.end(), options.begin(), options.end());
     return;
   }
+  arguments.petsc_options.push_back(word);
   // In "run -log_view film.yaml", the case is no value.
   const bool is_input = rest.at_value() && arguments.input.empty() && !word.ends_with("yaml") &&
                         (rest.next().ends_with(".yaml") || rest.next().ends_with(".yml") ||
@@ -174,9 +172,10 @@ std::string shell_line(const std::vector<std::string>& words) {
              std::string_view("_-+=.,/:@%").find(static_cast<char>(letter)) != std::string::npos;
     });
     const auto parts = text::split(word, '\'');
-    quoted.push_back(safe && !word.empty()
-                         ? word
-                         : text::concat("'", text::join({parts.begin(), parts.end()}, "'\\''"), "'"));
+    quoted.push_back(
+        safe && !word.empty()
+            ? word
+            : text::concat("'", text::join({parts.begin(), parts.end()}, "'\\''"), "'"));
   }
   return text::join(quoted, " ");
 }
@@ -218,7 +217,13 @@ Arguments parse_arguments(const std::vector<std::string>& words) {
     arguments.output = std::filesystem::path(arguments.input).stem().string() + ".h5";
   }
   if (form.command != Command::resume) {
-    arguments.input = locate(arguments.input, "case file", "cases", ".yaml");
+    const std::string name =
+        std::exchange(arguments.input, locate(arguments.input, "case file", "cases", ".yaml"));
+    // Whoever types film.yaml may mean a file of their own, in another folder.
+    if (name != arguments.input && name.ends_with(".yaml")) {
+      arguments.note =
+          text::concat("note: there is no ", name, " here; using ", arguments.input, "\n");
+    }
   }
   return arguments;
 }

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <filesystem>
 #include <fstream>
 #include <limits>
@@ -32,14 +31,6 @@ double control_group_limit() {
     }
   }
   return limit;
-}
-
-/// Where an installation keeps its cases and options, then where the sources do.
-std::array<std::filesystem::path, 2> data_folders() {
-  std::error_code unknown;
-  const auto program = std::filesystem::read_symlink("/proc/self/exe", unknown);
-  return {(program.parent_path() / VISCOFILM_DATA_FROM_PROGRAM).lexically_normal(),
-          program.parent_path().parent_path()};
 }
 
 }  // namespace
@@ -89,32 +80,6 @@ void require_room(MPI_Comm comm, const Case& resolved) {
                  text::bytes(memory_needed(resolved)), " of memory, but there is only ",
                  text::bytes(share * ranks), ". Use fewer domain.cells, or more nodes.");
   }
-}
-
-std::string locate(const std::string& name, const std::string& what, const std::string& folder,
-                   const std::string& extension) {
-  namespace fs = std::filesystem;
-  std::error_code error;
-  // A folder may share the name of a shipped file. The reader explains any other obstacle.
-  const fs::file_type type = fs::status(name, error).type();
-  if (type != fs::file_type::not_found && type != fs::file_type::directory) return name;
-
-  std::vector<std::string> shipped;
-  for (const fs::path& data : data_folders()) {
-    for (const auto& entry : fs::directory_iterator(data / folder, error)) {
-      const fs::path& path = entry.path();
-      if (path.extension() != extension) continue;
-      if (name == path.stem() || name == path.filename() || name == folder / path.filename()) {
-        return path;
-      }
-      shipped.push_back(path.stem());
-    }
-    if (!shipped.empty()) break;
-  }
-  if (type == fs::file_type::directory) text::refuse("the ", what, " ", name, " is a folder.");
-  std::sort(shipped.begin(), shipped.end());
-  text::refuse("cannot read the ", what, " ", name, ": No such file or directory.",
-               shipped.empty() ? "" : " The shipped ones are " + text::join(shipped, ", ") + ".");
 }
 
 }  // namespace viscofilm

@@ -132,12 +132,15 @@ int run_program(int argc, char** argv) {
     return Ending{};
   });
   const bool solves = arguments.command == Command::run || arguments.command == Command::resume;
+  int rank = 0;
   MPI_Comm own = MPI_COMM_NULL;  // free of whatever the solver leaves pending
   if (solves || started_by_launcher()) {
     int threading = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &threading);
     MPI_Comm_dup(MPI_COMM_WORLD, &own);
+    MPI_Comm_rank(own, &rank);
   }
+  if (rank == 0) static_cast<void>(std::fputs(arguments.note.c_str(), stderr));
   if (!ending.failed) ending = attempt([&] { return execute(arguments); });
   if (own == MPI_COMM_NULL) {
     ending.print();

@@ -96,6 +96,15 @@ def test_bad_command_lines(viscofilm, film, arguments, cause):
     assert list(film.parent.iterdir()) == [film]
 
 
+def test_an_options_file_may_come_from_windows(viscofilm, film, tmp_path):
+    (tmp_path / "mine.opts").write_text("# direct\r\n-pc_type lu  # slow\r\n", "utf-16")
+    viscofilm("run", film, *SMALL, "-options_file", "mine.opts")
+    with h5py.File(tmp_path / "film.h5") as result:
+        assert "-pc_type lu" in str(result.attrs["options"])
+    (tmp_path / "mine.opts").write_text("-ts_monitor\npc_type = lu\n")
+    assert "mine.opts:2" in viscofilm("run", film, "-options_file", "mine.opts", status=2).stderr
+
+
 def test_an_oversized_case_is_refused(viscofilm, film):
     film.write_text("# padding\n" * 100_001)
     assert "larger than the limit of 1 MB" in viscofilm("check", film, status=2).stderr

@@ -18,6 +18,7 @@ struct Arguments {
   double walltime = 0;                     // seconds; 0 for no limit
   std::vector<std::string> petsc_options;  // already in PETSc's database when a command runs
   std::string command_line;                // as typed, quoted for a shell
+  std::string note;                        // a line for standard error, or nothing
 };
 
 /// `words` starts with the program's name. A case or an options file that is not found as typed is

@@ -2,8 +2,6 @@
 
 #include <mpi.h>
 
-#include <string>
-
 #include "viscofilm/case/case.hpp"
 
 namespace viscofilm {
@@ -17,10 +15,5 @@ double memory_available();
 void require_indices(const Case& resolved);
 /// Collective. Throws InputError on every rank if the case overflows PetscInt or a node's memory.
 void require_room(MPI_Comm comm, const Case& resolved);
-
-/// `name` if there is such a file, or else the shipped file that it names, with or without its
-/// folder and extension. Throws InputError if there is neither; `what` is the file's role.
-std::string locate(const std::string& name, const std::string& what, const std::string& folder,
-                   const std::string& extension);
 
 }  // namespace viscofilm
