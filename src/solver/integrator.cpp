@@ -40,13 +40,12 @@ double scheme_number(const SolverChoice& choice) {
 }
 
 struct TsCounts {
-  PetscInt rejections = 0, newton = 0, krylov = 0, failures = 0;
+  PetscInt rejections = 0, newton = 0, krylov = 0;
 
   explicit TsCounts(TS ts) {
     check(TSGetStepRejections(ts, &rejections));
     check(TSGetSNESIterations(ts, &newton));
     check(TSGetKSPIterations(ts, &krylov));
-    check(TSGetSNESFailures(ts, &failures));
   }
 };
 
@@ -54,7 +53,9 @@ struct TsCounts {
 
 class Integrator::Parts {
  public:
-  explicit Parts(Equation& solved) : equation(solved), stack(solved), watch(solved.problem()) {}
+  explicit Parts(Equation& solved) : equation(solved), stack(solved), watch(solved.problem()) {
+    watch.attach(stack.ts);
+  }
 
   void monitor() const {
     check(
@@ -183,7 +184,7 @@ void Integrator::step() {
   check(TSGetTime(stack.ts, &parts_->time));
   const double end = parts_->equation.problem().time.end;
   if (time() > end * (1 - 4 * std::numeric_limits<double>::epsilon())) parts_->time = end;
-  parts_->watch.record(time(), time() - previous_time(), after.failures > before.failures);
+  parts_->watch.record(time(), time() - previous_time());
 }
 
 bool Integrator::finished() const { return time() >= parts_->equation.problem().time.end; }

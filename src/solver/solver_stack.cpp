@@ -122,6 +122,12 @@ void SolverStack::prepare_stock_scheme() {
   stock_absolute_ = equation_.grid().vector();
   stock_relative_ = equation_.grid().vector();
   check(TSSetTolerances(ts, 0, stock_absolute_, 0, stock_relative_));
+  if (choice.ts == TSBDF) {
+    // At high order, steps that keep doubling amplify round-off until mass drifts.
+    TSAdapt adapt = nullptr;
+    check(TSGetAdapt(ts, &adapt));
+    check(TSAdaptSetClip(adapt, 0.1, 1.2));
+  }
   if (choice.ts == TSARKIMEX) check(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
 }
 

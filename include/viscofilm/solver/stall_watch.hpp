@@ -13,8 +13,10 @@ class StallWatch {
  public:
   explicit StallWatch(const Case& problem) : problem_(problem) {}
 
-  /// An accepted step; `troubled` if Newton failed on the way to it.
-  void record(double time, double step, bool troubled);
+  /// Listens for failures of Newton's method. The watch must then stay where it is.
+  void attach(TS ts);
+  /// An accepted step.
+  void record(double time, double step);
   [[nodiscard]] bool stalled() const { return stalled_; }
 
   /// The cause of a stall or of a failed step, and what to do about it.
@@ -22,7 +24,8 @@ class StallWatch {
 
  private:
   const Case& problem_;
-  int steps_ = 0, troubled_steps_ = 0;  // in the present window
+  int steps_ = 0, failures_ = 0;  // in the present window
+  SNESConvergedReason last_failure_ = SNES_CONVERGED_ITERATING;
   double advance_ = 0;
   bool stalled_ = false;
 };
