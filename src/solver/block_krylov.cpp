@@ -169,6 +169,8 @@ BlockKrylov::BlockKrylov(const Grid& grid, double drift) {
   Level& finest = levels_.front();
   if (is_one_of(preconditioner_of(ksp_), {PCMG})) {
     set_up_multigrid(preconditioner_of(ksp_), hierarchy_of(grid, drift));
+  } else if (is_one_of(preconditioner_of(ksp_), {PCHYPRE, PCGAMG, PCML})) {
+    factors_.emplace(ksp_, finest.stencil);
   } else {
     finest.sparse = finest.stencil.sparse_matrix(MATAIJ);
   }
@@ -240,6 +242,7 @@ petsc::OwnedVec BlockKrylov::vector() const {
 
 void BlockKrylov::set_up() {
   stencil().finish();
+  if (factors_) factors_->set_up();
   for (std::size_t depth = 0; depth < coarsenings_.size(); ++depth) {
     coarsenings_[depth].coarsen(levels_[depth].stencil, levels_[depth + 1].stencil);
   }

@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "viscofilm/solver/coarsening.hpp"
+#include "viscofilm/solver/elliptic_factors.hpp"
 
 namespace viscofilm {
 
@@ -49,6 +50,7 @@ class BlockKrylov {
   // Finest first. PETSc holds pointers to the elements, which a deque never moves.
   std::deque<Level> levels_;
   std::deque<Coarsening> coarsenings_;
+  std::optional<EllipticFactors> factors_;
   petsc::OwnedKSP ksp_;
 };
 

@@ -3,6 +3,7 @@
 #include <petscmat.h>
 
 #include <array>
+#include <functional>
 
 #include "viscofilm/equations/surface_equation.hpp"
 #include "viscofilm/solver/split_array.hpp"
@@ -63,7 +64,10 @@ class BlockStencil {
 
   /// An empty sparse matrix with room for the stencil.
   [[nodiscard]] petsc::OwnedMat sparse_matrix(MatType type) const;
-  void assemble(Mat matrix) const;
+  /// A cell's 2×2 blocks, row by row: its own, then right, left, top and bottom.
+  using Rows = std::array<std::array<double, 4>, 5>;
+  /// `alter(owned, rows)` may change each cell's entries first.
+  void assemble(Mat matrix, const std::function<void(std::ptrdiff_t, Rows&)>& alter = {}) const;
 
  private:
   class Span;
