@@ -51,6 +51,8 @@ SolverStack::SolverStack(Equation& equation)
   check(SNESGetKSP(snes, &ksp));
   check(KSPGetPC(ksp, &pc));
   jacobian.attach(pc);
+  // Its options are to be refused before any work.
+  if (choice.pc == condensed_type) jacobian.condensed();
 }
 
 void SolverStack::set_callbacks() {
