@@ -122,12 +122,18 @@ class LineGauge : public Gauge {
       total.steepest_cell = steepness(rise) > total.steepness ? cell : total.steepest_cell;
       total.steepness = larger(steepness(rise), total.steepness);
     };
-    simd::for_each<Usual>(0, x.owned - 1, [&]<class Real>(Real, std::ptrdiff_t i) {
-      add(i, simd::load_pair<Real>(now + (i + 1) * fields, fields).first);
-    });
-    add(x.owned - 1, right_ghost);
-    running.wide.merge_into(sum, steepest);
-    running.narrow.merge_into(sum, steepest);
+    // By blocks, or the round-off of a sum of millions would look like a drift of mass.
+    constexpr std::ptrdiff_t block = 2048;
+    for (std::ptrdiff_t begin = 0; begin < x.owned; begin += block) {
+      const std::ptrdiff_t end = std::min<std::ptrdiff_t>(begin + block, x.owned - 1);
+      running = {};
+      simd::for_each<Usual>(begin, end, [&]<class Real>(Real, std::ptrdiff_t i) {
+        add(i, simd::load_pair<Real>(now + (i + 1) * fields, fields).first);
+      });
+      if (begin + block >= x.owned) add(end, right_ghost);
+      running.wide.merge_into(sum, steepest);
+      running.narrow.merge_into(sum, steepest);
+    }
   }
 
   const LineEquation& equation_;
