@@ -30,6 +30,7 @@ enum Saved : std::size_t {
   saved_steps_until_review,
   saved_last_shift,
   saved_last_reach,
+  saved_travelled,
   saved_states,
   saved_times
 };
@@ -88,10 +89,13 @@ Integrator::Integrator(Equation& equation) {
 Integrator::~Integrator() = default;
 
 void Integrator::start(const Field& thickness) {
-  History& history = parts_->stack.history;
-  parts_->equation.start(thickness, history.trial());
-  history.accept(0);
-  parts_->stack.continue_from_history();
+  SolverStack& stack = parts_->stack;
+  parts_->equation.start(thickness, stack.history.trial());
+  stack.history.accept(0);
+  stack.continue_from_history();
+  const bool at_rest = !parts_->equation.start_memory().empty();
+  if (at_rest && stack.multistep && !stack.choice.fixed_step)
+    stack.newton.tolerance().travelled = 0;
 }
 
 IntegratorMemory Integrator::save() {
@@ -110,6 +114,7 @@ IntegratorMemory Integrator::save() {
   scalars[saved_krylov_iterations] = static_cast<double>(counts().krylov_iterations);
   scalars[saved_contraction] = stack.newton.memory.contraction;
   scalars[saved_first_size] = stack.newton.memory.first_size;
+  scalars[saved_travelled] = stack.newton.tolerance().travelled;
   scalars[saved_states] = static_cast<double>(states.size());
   std::ranges::copy(stack.history.times(), std::back_inserter(scalars));
 
@@ -152,6 +157,7 @@ void Integrator::restore(std::span<const double> scalars,
   for (std::size_t k = 1; k < kept; ++k) load(index + k - 1, stack.history.states()[k]);
   if (auto& scheme = stack.multistep; scheme && same_scheme) {
     stack.newton.memory = {scalars[saved_contraction], scalars[saved_first_size]};
+    stack.newton.tolerance().travelled = scalars[saved_travelled];
     scheme->memory = {std::min(static_cast<int>(whole(saved_order)), stack.choice.bdf_order),
                       static_cast<int>(whole(saved_steps_until_review)), scalars[saved_last_shift],
                       scalars[saved_last_reach]};

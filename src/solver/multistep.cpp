@@ -155,6 +155,9 @@ bool Multistep::attempt(TS ts, bool repeated) {
   ts->time_step = next;
   if (accepted == PETSC_FALSE) return false;
 
+  if (std::isfinite(newton_.tolerance().travelled)) {
+    newton_.tolerance().travel(measure_change(std::array{1.0, -1.0}));
+  }
   history_.accept(step);
   check(TSSetSolution(ts, history_.states()[0]));
   if (!variable_order_) std::swap(offset_, last_offset_);
@@ -188,19 +191,21 @@ void Multistep::predict(double step) {
   combine({terms.data(), count}, {formula_.predictor, offset}, {history_.trial(), offset_});
 }
 
-double Multistep::measure_error(const StepFormula& formula, double step) const {
+ChangeSize Multistep::measure_change(std::span<const double> weights) const {
   static const petsc::LogEvent event("FilmEstimate");
   const petsc::LogEvent::Scope timed(event);
+  const auto vectors = history_.trial_and_states(weights.size() - 1);
+  return over_ranks(equation_.grid().comm(), equation_.measure(history_.trial(), vectors, weights));
+}
+
+double Multistep::measure_error(const StepFormula& formula, double step) const {
   const PastWeights line =
       formula.by_line != 0 ? polynomial_weights(history_.times().first(2), step) : PastWeights{};
   std::array<double, highest_order + 2> weights{formula.by_prediction + formula.by_line};
   for (std::size_t k = 0; k < formula.points; ++k) {
     weights[k + 1] = -formula.by_prediction * formula.predictor[k] - formula.by_line * line[k];
   }
-  const auto vectors = history_.trial_and_states(formula.points);
-  const ChangeSize size = over_ranks(
-      equation_.grid().comm(),
-      equation_.measure(history_.trial(), vectors, std::span(weights).first(vectors.size())));
+  const ChangeSize size = measure_change(std::span(weights).first(formula.points + 1));
   return size.absolute / newton_.tolerance().allowed(size);
 }
 

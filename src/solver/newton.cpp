@@ -15,6 +15,7 @@ namespace {
 
 /// What Newton may leave undone, in tolerances. More would be noise in the error estimate.
 constexpr double newton_share = 0.1;
+constexpr double travelled_share = 0.01;
 /// A contraction that was not measured again is trusted a little less each step.
 constexpr double contraction_ageing = 1.1;
 
@@ -92,7 +93,14 @@ double Tolerance::allowed(const ChangeSize& size) const {
   const double developed = amplitude / size.h_max;
   const double share = std::max(developed * developed, 0.02);
   const double round_off = 2e-14 * size.h_max;
-  return relative * amplitude * share + absolute + round_off;
+  return std::min(relative * amplitude * share + absolute,
+                  travelled_share * travelled + 50 * round_off) +
+         round_off;
+}
+
+void Tolerance::travel(const ChangeSize& step) {
+  travelled += step.absolute;
+  if (travelled_share * travelled > allowed(step)) travelled = Tolerance{}.travelled;
 }
 
 ChangeSize over_ranks(MPI_Comm comm, const ChangeSize& local) {

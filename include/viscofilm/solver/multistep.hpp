@@ -48,6 +48,8 @@ class Multistep {
   double trend(double step);
   void predict(double step);
   [[nodiscard]] Stage stage(Vec state) const;
+  /// `weights` are those of the trial and the past states.
+  [[nodiscard]] ChangeSize measure_change(std::span<const double> weights) const;
   [[nodiscard]] double measure_error(const StepFormula& formula, double step) const;
   void estimate_error(double step);
   void review_order(double step);

@@ -14,8 +14,13 @@ inline constexpr const char* newton_type = "film_newton";
 struct Tolerance {
   double relative = 0;
   double absolute = 0;
+  /// How far h has moved since a start at rest. Such a start can be unstable, and a step that is
+  /// too long for the instability reverses it, so errors must be small beside this too.
+  double travelled = std::numeric_limits<double>::infinity();
 
   [[nodiscard]] double allowed(const ChangeSize& size) const;
+  /// Adds a step to `travelled`, which becomes infinite once it no longer matters.
+  void travel(const ChangeSize& step);
 };
 
 /// A change on all ranks together, in one reduction.
@@ -43,7 +48,7 @@ class NewtonControl {
   SNESConvergedReason judge(int iteration, const ChangeSize& local);
 
   [[nodiscard]] const Equation& equation() const { return equation_; }
-  [[nodiscard]] const Tolerance& tolerance() const { return tolerance_; }
+  Tolerance& tolerance() { return tolerance_; }
   /// How far the last solve moved from its first guess, in tolerances: the sum of its updates.
   [[nodiscard]] double distance() const { return distance_; }
 

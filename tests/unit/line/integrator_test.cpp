@@ -51,6 +51,19 @@ TEST(Integrator, CornerOfADropDoesNotRing) {
   EXPECT_LT(run.measure().max_relative_rate, 1e-13);
 }
 
+TEST(Integrator, FollowsTheInstabilityOfACornerAtRest) {
+  // The corner can tip either way. Stepping over its growth would dig a trench instead.
+  const Case problem = parse_case(R"(
+    fluid: {relaxation_time: 15, retardation_time: 0.01}
+    substrate: {precursor: 0.005, contact_angle: 15}
+    domain: {length: 2, cells: 4000}
+    initial: {shape: drop, radius: 3, angle: 30, stress: at-rest}
+    time: {end: 0.001})")
+                           .resolved;
+  const double resolved = Simulation(problem, "-ts_type film_bdf -ts_rtol 1e-10").at_end().h_min;
+  EXPECT_NEAR(Simulation(problem).at_end().h_min / resolved, 1, 5e-3);
+}
+
 TEST(Integrator, ContinuesBitForBit) {
   for (const std::string scheme : {"film_theta", "film_bdf", "bdf"}) {
     const Case problem = small_film({"time.end=30", "fluid.retardation_time=2"});
