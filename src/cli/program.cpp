@@ -54,6 +54,7 @@ void start_petsc(const Arguments& arguments) {
   static std::vector<char*> pointers;
   words = arguments.petsc_options;
   words.insert(words.begin(), "viscofilm");
+  pointers.reserve(words.size() + 1);
   for (std::string& word : words) pointers.push_back(word.data());
   pointers.push_back(nullptr);
   int count = static_cast<int>(words.size());

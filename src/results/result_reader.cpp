@@ -78,6 +78,7 @@ Extent ResultReader::extent() const {
 
 std::optional<Layout> ResultReader::layout(const std::vector<Dataset>& datasets) const {
   std::vector<std::uint64_t> offsets;
+  offsets.reserve(datasets.size() + 1);
   for (const Dataset& dataset : datasets) {
     offsets.push_back(reading(path_, [&] {
       return H5Dget_offset(hdf5::Id(H5Dopen2(*file_, dataset.path.c_str(), H5P_DEFAULT)));

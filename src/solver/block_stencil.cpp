@@ -37,7 +37,13 @@ void store_narrowed(float* to, Real value) {
 
 // The fields of a face, and where those of a cell begin.
 enum FaceField { tension, mobility, carry_before, carry_after };
-enum CellField { top_face = 4, capacity = 8, potential, inverse, cell_fields = inverse + 4 };
+enum CellField {
+  top_face = 4,
+  capacity = 8,
+  potential,
+  block_inverse,
+  cell_fields = block_inverse + 4
+};
 
 }  // namespace
 
@@ -94,7 +100,7 @@ class BlockStencil::Span {
   template <class Real>
   void correct(std::ptrdiff_t k, Pair<Real> lack) const {
     const auto [h, p] = values<Real>(k);
-    const auto entry = [&](int number) { return own<Real>(inverse + number, k); };
+    const auto entry = [&](int number) { return own<Real>(block_inverse + number, k); };
     set_values<Real>(k, {h + entry(0) * lack.first + entry(1) * lack.second,
                          p + entry(2) * lack.first + entry(3) * lack.second});
   }
@@ -121,7 +127,7 @@ class BlockStencil::Span {
     const Real ph = simd::smaller(own<Real>(potential, k), tensions / 2) - tensions;
     const Real hh = simd::larger(pp + outflow, pp / 2) + 0.4 * inflow;
     const Real scale = 1 / (hh * pp - hp * ph);
-    float* entry = cell_ + inverse * step_ + k;
+    float* entry = cell_ + block_inverse * step_ + k;
     store_narrowed(entry, pp * scale);
     store_narrowed(entry + step_, -hp * scale);
     store_narrowed(entry + 2 * step_, -ph * scale);
