@@ -62,7 +62,7 @@ void Recorder::restore(const Checkpoint& checkpoint) {
     const ResultReader reader(path_);
     const auto read_last = [&](const char* field, std::vector<double>& values) {
       values.resize(grid.owned_cells());
-      reader.read_frame(field, record_.extent.frames - 1, grid, values);
+      reader.read_frames(field, record_.extent.frames - 1, grid, values);
     };
     read_last("h", watch_.h);
     if (problem().domain.mesh == Mesh::adaptive) read_last("x", watch_.x);

@@ -15,6 +15,8 @@ namespace {
 constexpr std::uint64_t batch_length = 4096;
 /// A result up to this size is copied in a moment.
 constexpr double small_result_bytes = 32e6;
+/// For the commands of later resumes.
+constexpr std::uint64_t spare_header_bytes = 1U << 16U;
 
 void write_values(File& file, std::uint64_t offset, std::uint64_t index,
                   std::span<const double> values) {
@@ -55,7 +57,7 @@ Layout ResultFile::roomy_layout(std::uint64_t planned_frames) const {
   const std::uint64_t frames = std::max(planned_frames, added_.frames + 1);
   // To outgrow the room is to copy the frames, so a large result gets more of it for its series.
   const auto rows = static_cast<std::uint64_t>(bytes_for({frames, 0}) / 16 / sizeof(Row));
-  return {header_bytes_for(attributes_()),
+  return {header_bytes_for(attributes_()) + spare_header_bytes,
           {frames, std::max({rows, 16 * batch_length, 2 * added_.rows})}};
 }
 
@@ -75,17 +77,18 @@ void ResultFile::reopen(std::uint64_t planned_frames, Extent kept) {
   added_ = kept;
   std::array<std::uint64_t, 3> found{};
   on_first_rank(grid_.comm(), [&] {
+    discard(draft_of(path_));
     if (const auto layout = ResultReader(path_).layout(datasets_)) {
       found = {layout->header_bytes, layout->capacity.frames, layout->capacity.rows};
     }
   });
   MPI_Bcast(found.data(), found.size(), MPI_UINT64_T, 0, grid_.comm());
   layout_ = {found[0], {found[1], found[2]}};
-  const Layout wanted = roomy_layout(planned_frames);
-  if (bytes_for(kept) > small_result_bytes && layout_.header_bytes >= wanted.header_bytes) {
+  if (bytes_for(kept) > small_result_bytes &&
+      layout_.header_bytes >= header_bytes_for(attributes_())) {
     write_header(true);
   } else {
-    move_to(wanted);
+    move_to(roomy_layout(planned_frames));
   }
 }
 
@@ -235,10 +238,15 @@ void ResultFile::copy_into(File& file, const Layout& layout) const {
     const Dataset& dataset = datasets_[k];
     const std::uint64_t count = added_.along(dataset.along);
     if (dataset.is_field()) {
-      values.resize(grid_.owned_cells());
+      const std::uint64_t cells = grid_.owned_cells();
+      const std::uint64_t at_once = std::max<std::uint64_t>(16 * batch_length / cells, 1);
       for (std::uint64_t frame = 0; frame < count; ++frame) {
-        source.read_frame(dataset.path, frame, grid_, values);
-        write_cells(file, offsets[k], frame, grid_, values);
+        if (frame % at_once == 0) {
+          values.resize(std::min(at_once, count - frame) * cells);
+          source.read_frames(dataset.path, frame, grid_, values);
+        }
+        write_cells(file, offsets[k], frame, grid_,
+                    std::span(values).subspan(frame % at_once * cells, cells));
       }
     } else if (dataset.along != Along::cells && rank_of(grid_.comm()) == 0) {
       for (std::uint64_t first = 0; first < count; first += batch_length) {

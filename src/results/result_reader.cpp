@@ -102,10 +102,10 @@ void ResultReader::read(const std::string& path, std::uint64_t first,
   reading(path_, [&] { read_block(*file_, path, {first}, {values.size()}, values); });
 }
 
-void ResultReader::read_frame(const std::string& path, std::uint64_t frame, const Grid& grid,
-                              std::span<double> values) const {
+void ResultReader::read_frames(const std::string& path, std::uint64_t frame, const Grid& grid,
+                               std::span<double> values) const {
   std::vector<hsize_t> first{frame};
-  std::vector<hsize_t> count{1};
+  std::vector<hsize_t> count{values.size() / grid.owned_cells()};
   for (int direction = grid.domain().dimension(); direction-- > 0;) {
     const Axis& axis = direction == 0 ? grid.x() : grid.y();
     first.push_back(axis.first);

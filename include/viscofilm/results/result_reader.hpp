@@ -33,9 +33,9 @@ class ResultReader {
 
   /// From a dataset with one index.
   void read(const std::string& path, std::uint64_t first, std::span<double> values) const;
-  /// This rank's cells of a field.
-  void read_frame(const std::string& path, std::uint64_t frame, const Grid& grid,
-                  std::span<double> values) const;
+  /// This rank's cells of a field, in `frame` and as many more as fill `values`.
+  void read_frames(const std::string& path, std::uint64_t frame, const Grid& grid,
+                   std::span<double> values) const;
 
  private:
   Path path_;

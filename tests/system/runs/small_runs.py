@@ -21,12 +21,24 @@ output: {frames: 12}
 # Steps so short that FILM takes 3000 of them.
 SHORT_STEPS = ("-ts_adapt_dt_max", 0.2)
 
+SURFACE = dict(
+    domain__geometry="surface",
+    domain__cells=[13, 8],
+    domain__wavelengths=[0.5, 0.3],
+    initial__noise=0.05,
+    time__tolerance=1e-3,
+)
+MESHES = {
+    "uniform": {},
+    "adaptive": dict(domain__mesh="adaptive", domain__cells=60),
+    "surface": SURFACE,
+}
+
 
 def settings(**keys):
     """settings(time__end=5) is ["--set", "time.end=5"]."""
-    return [
-        word for key, value in keys.items() for word in ("--set", f"{key.replace('__', '.')}={value}")
-    ]
+    pairs = (f"{key.replace('__', '.')}={value}" for key, value in keys.items())
+    return [word for pair in pairs for word in ("--set", pair)]
 
 
 def load(path):
@@ -58,6 +70,10 @@ def assert_whole(result):
     np.testing.assert_allclose(np.diff(result["series/time"]), result["series/dt"][1:], rtol=1e-9)
 
 
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
 def wait_for(condition, seconds=30):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -82,6 +98,11 @@ class Leash:
         while steps > 0:
             assert select.select([self.pipe], [], [], 30)[0], "the run has stopped stepping"
             steps -= os.read(self.pipe, 256).count(b"\n")
+
+    def signal(self, process, number):
+        """Signal the run's launcher, and give that time to pass the signal on."""
+        process.send_signal(number)
+        time.sleep(0.3 if len(process.members()) > 1 else 0)
 
     def release(self, process):
         """Let the run go to its end, and return its CompletedProcess."""
