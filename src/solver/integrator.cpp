@@ -190,7 +190,8 @@ void Integrator::step() {
   check(TSGetTime(stack.ts, &parts_->time));
   const double end = parts_->equation.problem().time.end;
   if (time() > end * (1 - 4 * std::numeric_limits<double>::epsilon())) parts_->time = end;
-  parts_->watch.record(time(), time() - previous_time());
+  parts_->watch.record(time(), time() - previous_time(),
+                       static_cast<int>(after.rejections - before.rejections));
 }
 
 bool Integrator::finished() const { return time() >= parts_->equation.problem().time.end; }

@@ -51,13 +51,18 @@ void StallWatch::attach(TS ts) {
   petsc::check(SNESConvergedReasonViewSet(snes, note_failure, this, nullptr));
 }
 
-void StallWatch::record(double time, double step) {
+void StallWatch::record(double time, double step, int rejections) {
+  rejections_ += rejections;
   advance_ += step;
   if (++steps_ < stall_window) return;
-  const bool held_back = failures_ > stall_window / 10;
-  stalled_ = advance_ < 1e-13 * time || (held_back && advance_ < 1e-6 * (problem_.time.end - time));
+  const double left = problem_.time.end - time;
+  const bool held_back = failures_ > stall_window / 10 && advance_ < 1e-6 * left;
+  // Where it is ill-posed, a Maxwell fluid can also limp on, rejecting every other step.
+  const bool limping =
+      problem_.fluid.maxwell() && rejections_ > stall_window / 3 && advance_ < 1e-3 * left;
+  stalled_ = advance_ < 1e-13 * time || held_back || limping;
   if (!stalled_) last_failure_ = SNES_CONVERGED_ITERATING;
-  steps_ = failures_ = 0;
+  steps_ = failures_ = rejections_ = 0;
   advance_ = 0;
 }
 

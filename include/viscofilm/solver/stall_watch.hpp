@@ -15,8 +15,8 @@ class StallWatch {
 
   /// Listens for failures of Newton's method. The watch must then stay where it is.
   void attach(TS ts);
-  /// An accepted step.
-  void record(double time, double step);
+  /// An accepted step, and the attempts rejected before it.
+  void record(double time, double step, int rejections);
   [[nodiscard]] bool stalled() const { return stalled_; }
 
   /// The cause of a stall or of a failed step, and what to do about it.
@@ -24,7 +24,7 @@ class StallWatch {
 
  private:
   const Case& problem_;
-  int steps_ = 0, failures_ = 0;  // in the present window
+  int steps_ = 0, failures_ = 0, rejections_ = 0;  // in the present window
   SNESConvergedReason last_failure_ = SNES_CONVERGED_ITERATING;
   double advance_ = 0;
   bool stalled_ = false;
