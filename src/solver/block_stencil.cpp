@@ -54,6 +54,7 @@ class BlockStencil::Span {
       : step_(stencil.coefficients_.field_step()),
         value_step_(stencil.values_.field_step()),
         cell_(stencil.coefficients_.at(column, row)),
+        later_(stencil.coefficients_.at(column, std::min(row + 2, stencil.patch_.rows() - 1))),
         faces_{cell_, cell_ + top_face * step_, stencil.coefficients_.at(column - 1, row),
                stencil.coefficients_.at(column, row - 1) + top_face * step_},
         value_(stencil.values_.at(column, row)),
@@ -72,6 +73,7 @@ class BlockStencil::Span {
 
   template <class Real>
   [[nodiscard]] Pair<Real> product(std::ptrdiff_t k) const {
+    if constexpr (simd::width < Real >> 1) prefetch(k);
     const auto [h, p] = values<Real>(k);
     const Real held = own<Real>(capacity, k);
     Real h_row = held * h;
@@ -87,6 +89,16 @@ class BlockStencil::Span {
       p_row += face<Real>(side, tension, k) * (other_h - h);
     }
     return {h_row + outflow, p_row};
+  }
+
+  /// Asks early for a share of the coefficients two rows up. The processor cannot foresee them,
+  /// since a row's fields are many short streams.
+  void prefetch(std::ptrdiff_t k) const {
+    constexpr int line = 64 / sizeof(float);
+#pragma GCC unroll 4
+    for (int ahead = 0; ahead < cell_fields * simd::lanes; ahead += line) {
+      __builtin_prefetch(later_ + k * cell_fields + ahead, 0, 2);
+    }
   }
 
   /// The right-hand sides, from a vector, less the product.
@@ -150,6 +162,7 @@ class BlockStencil::Span {
 
   std::ptrdiff_t step_, value_step_;
   float* cell_;
+  const float* later_;
   std::array<const float*, 4> faces_;  // right, top, left, bottom
   double* value_;
   std::array<const double*, 4> around_;
