@@ -116,14 +116,16 @@ void refuse_wrong_choices(KSP ksp) {
         "symmetric. Use gmres, with mg or lu");
   }
   double tolerance = 0;
-  check(KSPGetTolerances(ksp, &tolerance, nullptr, nullptr, nullptr));
+  double floor = 0;
+  check(KSPGetTolerances(ksp, &tolerance, &floor, nullptr, nullptr));
   const bool untested = is_one_of(ksp, {KSPPREONLY, "none"}) ||
                         petsc::option("-condensed_ksp_norm_type") == "none" ||
                         petsc::option("-condensed_ksp_convergence_test") == "skip";
-  if (untested ? !is_one_of(pc, {PCLU, PCREDUNDANT}) : tolerance > 0.1) {
+  if (untested ? !is_one_of(pc, {PCLU, PCREDUNDANT}) : tolerance > 0.1 || floor > 1e-12) {
     throw InputError(
         "the inner solver must be direct (-condensed_pc_type lu) or iterate to a "
-        "-condensed_ksp_rtol of at most 0.1: a rough solve gives small updates, which look like "
+        "-condensed_ksp_rtol of at most 0.1, with no -condensed_ksp_atol above 1e-12: a rough "
+        "solve gives small updates, which look like "
         "convergence");
   }
 }
@@ -160,16 +162,22 @@ BlockKrylov::BlockKrylov(const Grid& grid, double drift) {
   check(KSPSetType(ksp_, KSPGMRES));
   // On the left the preconditioned residual stands for the error in h. The plain one is ruled by
   // the roughest errors in the thickest cells, and says little.
-  check(KSPSetTolerances(ksp_, 1e-2, PETSC_DEFAULT, PETSC_DEFAULT, 90));
-  check(PCSetType(preconditioner_of(ksp_), PCMG));
+  // The weaker the preconditioner, the looser that likeness.
+  PC pc = preconditioner_of(ksp_);
+  check(PCSetType(pc, petsc::option("-condensed_pc_type").value_or(PCMG).c_str()));
+  const bool geometric = is_one_of(pc, {PCMG});
+  const bool algebraic = is_one_of(pc, {PCHYPRE, PCGAMG, PCML});
+  const double other_tolerance = algebraic ? 1e-3 : 1e-6;
+  check(KSPSetTolerances(ksp_, geometric ? 1e-2 : other_tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
+                         geometric || algebraic ? 90 : 1000));
   check(KSPSetFromOptions(ksp_));
   refuse_wrong_choices(ksp_);
 
   add_level(Patch(grid), finest_axes(grid));
   Level& finest = levels_.front();
-  if (is_one_of(preconditioner_of(ksp_), {PCMG})) {
-    set_up_multigrid(preconditioner_of(ksp_), hierarchy_of(grid, drift));
-  } else if (is_one_of(preconditioner_of(ksp_), {PCHYPRE, PCGAMG, PCML})) {
+  if (geometric) {
+    set_up_multigrid(pc, hierarchy_of(grid, drift));
+  } else if (algebraic) {
     factors_.emplace(ksp_, finest.stencil);
   } else {
     finest.sparse = finest.stencil.sparse_matrix(MATAIJ);
@@ -269,7 +277,7 @@ bool BlockKrylov::solve(Vec right_side, Vec solution) {
   check(KSPGetResidualNorm(ksp_, &error));
   check(VecNorm(solution, NORM_2, &size));
   check(KSPGetTolerances(ksp_, &tolerance, nullptr, nullptr, nullptr));
-  return error <= std::max(3 * tolerance, 1e-4) * size || size == 0;
+  return error <= std::max(3 * tolerance, 1e-4) * size;
 }
 
 }  // namespace viscofilm

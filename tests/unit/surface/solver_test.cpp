@@ -73,6 +73,7 @@ TEST(SurfaceSolver, TakesAnyGrid) {
 TEST(SurfaceSolver, FollowsOptions) {
   const Overrides jeffreys = regimes().back();
   expect_like_lu(jeffreys, {{"pc_type", "redundant"}}, 2);
+  expect_like_lu(jeffreys, {{"pc_type", "gamg"}}, 45);
   expect_like_lu(jeffreys, {{"pc_mg_levels", "1"}}, 2);
   expect_like_lu(jeffreys, {{"pc_mg_levels", "4"}, {"pc_mg_cycle_type", "w"}}, 13);
   expect_like_lu(jeffreys, {{"pc_mg_type", "full"}, {"ksp_type", "bcgs"}}, 8);
@@ -87,6 +88,7 @@ TEST(SurfaceSolver, RefusesOptionsThatWouldBeWrong) {
                                                  {{"ksp_type", "cg"}},
                                                  {{"pc_type", "cholesky"}},
                                                  {{"ksp_rtol", "0.9"}},
+                                                 {{"ksp_atol", "1"}},
                                                  {{"ksp_norm_type", "none"}},
                                                  {{"pc_mg_galerkin", "both"}},
                                                  {{"pc_mg_distinct_smoothup", "true"}},
