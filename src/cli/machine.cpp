@@ -37,7 +37,8 @@ double control_group_limit() {
 
 double memory_needed(const Case& resolved) {
   const Domain& domain = resolved.domain;
-  const bool plain = domain.dimension() == 1 && domain.mesh == Mesh::uniform;
+  if (domain.dimension() == 2) return domain.cell_count() * (resolved.fluid.elastic() ? 1400 : 900);
+  const bool plain = domain.mesh == Mesh::uniform;
   return domain.cell_count() * (plain ? 500 : 2500);
 }
 

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 import yaml
-from runs import load, settings
+from runs.small_runs import load, settings
 from scipy import interpolate, special
 
 JEFFREYS = {"relaxation_time": 0.5, "retardation_time": 0.05}

@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "setup.hpp"
-#include "viscofilm/model/disjoining.hpp"
 #include "viscofilm/results/diagnostics.hpp"
 
 namespace viscofilm::surface_test {
@@ -14,20 +13,10 @@ using petsc::check;
 TEST(SurfaceEquation, JacobianMatchesFiniteDifferences) {
   for (const Overrides& regime : regimes()) {
     SCOPED_TRACE(testing::PrintToString(regime));
-    const Linearised system(regime);
-    const Grid& grid = system.equation->grid();
-    const auto direction = scattered(grid, 1, 2);
-    const auto moved = grid.vector();
-    const auto rows = grid.vector();
-    const auto differenced = grid.vector();
-    for (const double step : {1e-6, -1e-6}) {
-      check(VecWAXPY(moved, step, direction, system.state));
-      system.equation->residual(system.stage(moved), rows);
-      check(VecAXPY(differenced, 0.5 / step, rows));
-    }
-    check(MatMult(system.matrix, direction, rows));
-    EXPECT_LT(mismatch(rows, differenced), 1e-8);
+    const auto system = linearised(regime);
+    EXPECT_LT(system.jacobian_mismatch(), 1e-8);
 
+    const auto rows = system.equation->grid().vector();
     system.equation->residual(system.stage(system.state), rows);
     check(VecAXPY(rows, -1, system.residual));
     double difference = 1;
@@ -37,7 +26,8 @@ TEST(SurfaceEquation, JacobianMatchesFiniteDifferences) {
 }
 
 TEST(SurfaceEquation, StartMeetsTheAlgebraicRows) {
-  const Linearised system({"fluid.relaxation_time=2", "gravity.strength=1", "gravity.tilt=40"});
+  const auto system =
+      linearised({"fluid.relaxation_time=2", "gravity.strength=1", "gravity.tilt=40"});
   system.equation->residual({0, system.state, system.state, 1}, system.residual);
   for (PetscInt field = 1; field < 6; ++field) {
     double size = 0;
@@ -47,8 +37,9 @@ TEST(SurfaceEquation, StartMeetsTheAlgebraicRows) {
 }
 
 TEST(SurfaceEquation, NewtonianFramesHoldTheSteadyMemories) {
-  const Linearised newtonian({"gravity.strength=1", "gravity.tilt=40"});
-  const Linearised maxwell({"gravity.strength=1", "gravity.tilt=40", "fluid.relaxation_time=2"});
+  const auto newtonian = linearised({"gravity.strength=1", "gravity.tilt=40"});
+  const auto maxwell =
+      linearised({"gravity.strength=1", "gravity.tilt=40", "fluid.relaxation_time=2"});
   std::vector<double> found(newtonian.equation->grid().owned_cells());
   std::vector<double> expected(found.size());
   for (const auto& field : newtonian.equation->frame_fields()) {

@@ -4,15 +4,12 @@
 #include <memory>
 #include <numbers>
 
-#include "viscofilm/case/load.hpp"
-#include "viscofilm/equations/equation.hpp"
+#include "numerics.hpp"
 
 namespace viscofilm::surface_test {
 
-inline Overrides operator+(Overrides first, const Overrides& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
+using test::mismatch;
+using test::operator+;
 
 /// A small surface with odd counts of oblong cells, unless the overrides say otherwise.
 inline std::unique_ptr<Equation> small_surface(const Overrides& overrides) {
@@ -37,63 +34,14 @@ inline std::vector<Overrides> regimes() {
                                "substrate.pattern.contact_angle=20"}};
 }
 
-/// Values in [−size, size] that are the same on any number of ranks.
-inline petsc::OwnedVec scattered(const Grid& grid, double size, int seed) {
-  petsc::OwnedVec vector = grid.vector();
-  const petsc::WriteArray values(vector);
-  for (std::ptrdiff_t k = 0; k < values.size(); ++k) {
-    const std::ptrdiff_t cell = k / grid.fields();
-    const auto number = (grid.x().first + cell % grid.x().owned) * 7919 +
-                        (grid.y().first + cell / grid.x().owned) * 104729 + k % grid.fields() * 613;
-    values[k] = size * std::sin(static_cast<double>((number + seed) * number % 100003));
-  }
-  return vector;
-}
-
-/// An equation linearised about a wavy film, in the middle of a step.
-struct Linearised {
-  static constexpr double shift = 20;
-
-  explicit Linearised(const Overrides& overrides) : equation(small_surface(overrides)) {
-    const double kx = 2 * std::numbers::pi / equation->problem().domain.length[0];
-    const double ky = 2 * std::numbers::pi / equation->problem().domain.length[1];
-    const auto ripple = [&](double x, double y) {
-      return 0.7 + 0.3 * std::cos(kx * x) + 0.01 * std::cos(ky * y) * std::cos(kx * x);
-    };
-    equation->start(ripple, state);
-    petsc::check(VecWAXPY(offset, 1, scattered(equation->grid(), 0.001, 1), state));
-    equation->linearise(stage(state), shift, residual);
-    petsc::check(DMCreateMatrix(equation->grid().dm(), matrix.out()));
-    equation->assemble(matrix);
-    petsc::check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-    petsc::check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-  }
-
-  [[nodiscard]] Stage stage(Vec at) const { return {0.3, at, offset, shift}; }
-
-  std::unique_ptr<Equation> equation;
-  petsc::OwnedVec state = equation->grid().vector();
-  petsc::OwnedVec offset = equation->grid().vector();
-  petsc::OwnedVec residual = equation->grid().vector();
-  petsc::OwnedMat matrix;
-};
-
-/// The largest difference in any field, relative to that field's size in `expected`.
-inline double mismatch(Vec found, Vec expected) {
-  petsc::OwnedVec difference;
-  petsc::check(VecDuplicate(found, difference.out()));
-  petsc::check(VecWAXPY(difference, -1, expected, found));
-  PetscInt fields = 0;
-  petsc::check(VecGetBlockSize(found, &fields));
-  double worst = 0;
-  for (PetscInt field = 0; field < fields; ++field) {
-    double error = 0;
-    double size = 0;
-    petsc::check(VecStrideNorm(difference, field, NORM_2, &error));
-    petsc::check(VecStrideNorm(expected, field, NORM_2, &size));
-    if (!(error <= worst * size) && !std::isnan(worst)) worst = error / size;
-  }
-  return worst;
+/// A surface linearised about a wavy film.
+inline test::LinearisedStart linearised(const Overrides& overrides) {
+  auto equation = small_surface(overrides);
+  const double kx = 2 * std::numbers::pi / equation->problem().domain.length[0];
+  const double ky = 2 * std::numbers::pi / equation->problem().domain.length[1];
+  return {std::move(equation), [=](double x, double y) {
+            return 0.7 + (0.3 + 0.01 * std::cos(ky * y)) * std::cos(kx * x);
+          }};
 }
 
 }  // namespace viscofilm::surface_test

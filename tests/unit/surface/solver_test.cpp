@@ -33,27 +33,15 @@ Solved solve_condensed(const Equation& equation, Vec right_side, const Inner& op
   return solved;
 }
 
-petsc::OwnedVec solve_by_lu(const Linearised& system) {
-  petsc::OwnedKSP ksp;
-  PC pc = nullptr;
-  check(KSPCreate(PETSC_COMM_WORLD, ksp.out()));
-  check(KSPGetPC(ksp, &pc));
-  check(PCSetType(pc, PCREDUNDANT));
-  check(KSPSetTolerances(ksp, 1e-13, 0, 1e5, 5));
-  check(KSPSetOperators(ksp, system.matrix, system.matrix));
-  auto solution = system.equation->grid().vector();
-  check(KSPSolve(ksp, system.residual, solution));
-  return solution;
-}
-
 void expect_like_lu(const Overrides& overrides, Inner options, int most_iterations) {
   SCOPED_TRACE(testing::PrintToString(overrides) + testing::PrintToString(options));
-  const Linearised system(overrides);
+  const auto system = linearised(overrides);
   options.emplace_back("ksp_rtol", "1e-10");
   const Solved solved = solve_condensed(*system.equation, system.residual, options);
   EXPECT_TRUE(solved.converged);
   EXPECT_LE(solved.iterations, most_iterations);
-  EXPECT_LT(mismatch(solved.solution, solve_by_lu(system)), 1e-6);  // the coefficients are floats
+  EXPECT_LT(mismatch(solved.solution, system.solve_by_lu(system.residual)),
+            1e-6);  // the coefficients are floats
 }
 
 TEST(SurfaceSolver, MatchesLu) {
@@ -83,7 +71,7 @@ TEST(SurfaceSolver, FollowsOptions) {
 }
 
 TEST(SurfaceSolver, RefusesOptionsThatWouldBeWrong) {
-  const Linearised system({});
+  const auto system = linearised({});
   for (const Inner& options : std::vector<Inner>{{{"ksp_type", "preonly"}, {"pc_type", "jacobi"}},
                                                  {{"ksp_type", "cg"}},
                                                  {{"pc_type", "cholesky"}},
@@ -99,10 +87,10 @@ TEST(SurfaceSolver, RefusesOptionsThatWouldBeWrong) {
 }
 
 TEST(SurfaceSolver, RoughSolveStillHasTheRightMass) {
-  const Linearised system(regimes().back());
+  const auto system = linearised(regimes().back());
   const Solved rough = solve_condensed(*system.equation, system.residual,
                                        {{"ksp_max_it", "1"}, {"ksp_rtol", "1e-9"}});
-  const auto exact = solve_by_lu(system);
+  const auto exact = system.solve_by_lu(system.residual);
   EXPECT_FALSE(rough.converged);
   EXPECT_GT(mismatch(rough.solution, exact), 1e-5);
   std::array<double, 2> masses{};
@@ -112,16 +100,16 @@ TEST(SurfaceSolver, RoughSolveStillHasTheRightMass) {
 }
 
 TEST(SurfaceSolver, RecoversAfterNotANumber) {
-  const Linearised system({});
+  const auto system = linearised({});
   const auto solver = make_condensed_solver(*system.equation);
   const auto broken = system.equation->grid().vector();  // h = 0
   const auto solution = system.equation->grid().vector();
   for (Vec state : {system.state.get(), broken.get(), system.state.get()}) {
-    system.equation->linearise(system.stage(state), Linearised::shift, system.residual);
+    system.equation->linearise(system.stage(state), system.shift, system.residual);
     solver->set_up();
     EXPECT_EQ(solver->solve(system.residual, solution), state != broken);
   }
-  EXPECT_LT(mismatch(solution, solve_by_lu(system)), 0.05);
+  EXPECT_LT(mismatch(solution, system.solve_by_lu(system.residual)), 0.05);
 }
 
 /// Iterations for six digits in a step of the given length.
