@@ -1,0 +1,38 @@
+"""Prints viscofilm's speed as ratios from one run. Leave the machine idle meanwhile."""
+
+import argparse
+from pathlib import Path
+from typing import Callable
+
+import peers
+import scaling
+
+PARTS: dict[str, Callable[[Path], None]] = {
+    "peers": peers.jeffreys_film,
+    "scipy": peers.newtonian_film,
+    "stock": peers.stock_petsc,
+    "adaptive": peers.adaptive_mesh,
+    "iteration": scaling.iteration_cost,
+    "large": scaling.large_grids,
+    "ranks": scaling.rank_counts,
+    "grids": scaling.grid_study,
+}
+
+
+def main() -> None:
+    listing = "\n".join(f"  {name:10} {part.__doc__}" for name, part in PARTS.items())
+    parser = argparse.ArgumentParser("benchmarks/run", description=__doc__,
+                                     epilog=f"parts:\n{listing}",
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="all if none is named")
+    parser.add_argument("--folder", type=Path, default=Path("out"), help="for the pictures")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.parts if name not in PARTS]:
+        parser.error(f"there is no part '{unknown[0]}'; choose from {', '.join(PARTS)}")
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    for name in arguments.parts or PARTS:
+        PARTS[name](arguments.folder)
+
+
+if __name__ == "__main__":
+    main()
