@@ -164,6 +164,12 @@ Path followed(const Path& path) {
   return error ? path : resolved;
 }
 
+int nothing_to_do(const Job& job, Console& console) {
+  console.say(job.shown_result.string() +
+              " is complete. To go further, raise time.end or change time.stop_at with --set.");
+  return exit_status::done;
+}
+
 int carry_out(const Job& job, Console& console) {
   for (const std::string& warning : job.loaded.warnings) console.warn(warning);
   if (job.request.options.find("_monitor") != std::string::npos ||
@@ -178,11 +184,7 @@ int carry_out(const Job& job, Console& console) {
   Recorder recorder(job.result, job.request, *equation, integrator);
   if (job.checkpoint) {
     blaming_options(job, [&] { recorder.restore(*job.checkpoint); });
-    if (job.was_complete && recorder.completion()) {
-      console.say(job.shown_result.string() + " is complete: " + *recorder.completion() +
-                  ". To go further, raise time.end or change time.stop_at with --set.");
-      return exit_status::done;
-    }
+    if (job.was_complete && recorder.completion()) return nothing_to_do(job, console);
     recorder.require_space(size_or_zero(checkpoint_of(job.result)));
   } else {
     recorder.require_space(size_or_zero(job.result) + size_or_zero(checkpoint_of(job.result)) +

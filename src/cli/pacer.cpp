@@ -7,6 +7,8 @@
 #include <atomic>
 #include <chrono>
 #include <csignal>
+#include <cstdlib>
+#include <ctime>
 #include <fstream>
 
 #include "viscofilm/results/storage.hpp"
@@ -18,6 +20,7 @@ const auto loaded_at = std::chrono::steady_clock::now();
 
 std::atomic<int> stop_signal = 0;
 std::atomic<int> save_signals = 0;
+std::atomic<std::time_t> first_interrupt = 0;
 
 constexpr double agreement_interval = 0.02;
 constexpr int longest_stride = 256;
@@ -25,6 +28,9 @@ constexpr double least_publish_interval = 0.5;
 constexpr double patience_with_readers = 3;
 
 void note_signal(int number) {
+  // A second Ctrl-C ends a step that never would. Two at once are one, passed on by a script.
+  if (number == SIGINT && first_interrupt == 0) first_interrupt = std::time(nullptr);
+  if (number == SIGINT && std::time(nullptr) > first_interrupt + 1) std::_Exit(128 + SIGINT);
   if (number == SIGUSR1) {
     ++save_signals;
   } else {

@@ -34,7 +34,6 @@ void read_request(Job& job) {
     const ResultReader reader(job.result);
     request = {reader.text("case"), reader.text("options"), reader.text("command")};
     status = reader.text("status");
-    File(job.result, File::Mode::update).close();
   });
   for (std::string* part : {&request.case_yaml, &request.options, &request.command, &status}) {
     broadcast(PETSC_COMM_WORLD, *part);
@@ -109,6 +108,7 @@ int resume_job(Job& job, const Arguments& arguments) {
   const bool has_result = is_present(job.result);
   if (has_result) {
     read_request(job);
+    if (job.was_complete && arguments.overrides.empty()) return nothing_to_do(job, console);
   } else {
     const Checkpoint intent(PETSC_COMM_WORLD, checkpoint_of(job.result));
     if (intent.record().started()) throw InputError(missing);

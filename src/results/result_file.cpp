@@ -1,5 +1,7 @@
 #include "viscofilm/results/result_file.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <optional>
@@ -315,6 +317,8 @@ void ResultFile::write_header(bool texts_change) {
     } catch (const StorageError&) {
       // On a full disk there is no room for the copy, but the status must still be written.
     }
+    // A reader that has only just come is given a moment to leave.
+    for (int tries = 0; tries < 20 && file.has_readers(); ++tries) usleep(1000);
     file.write(0, header);
     file.close();
     if (texts_change) discard(journal_of(path_));

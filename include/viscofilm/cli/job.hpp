@@ -34,6 +34,9 @@ class Claim {
 /// The file that a path names: through a link, that is the one to replace and to lock.
 Path followed(const Path& path);
 
+/// Says that the result is complete, and returns the exit status.
+int nothing_to_do(const Job& job, Console& console);
+
 /// Runs a job until it is complete, is stopped or fails, and returns the exit status.
 /// An InputError or a StorageError that it throws means that no step has been written.
 int carry_out(const Job& job, Console& console);

@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import zlib
 from pathlib import Path
 
 import h5py
@@ -116,6 +117,7 @@ def test_damaged_checkpoints(viscofilm, case, result, tmp_path):
     viscofilm("run", case, *settings(time__end=100))
     viscofilm("resume", result, *settings(time__end=200))
     reference, good, older = load(result), newest.read_bytes(), previous.read_bytes()
+    assert zlib.crc32(good[:-4]) == int.from_bytes(good[-4:], "little")
 
     def flipped(at):
         return good[:at] + bytes([good[at] ^ 1]) + good[at + 1:]
@@ -125,7 +127,7 @@ def test_damaged_checkpoints(viscofilm, case, result, tmp_path):
     for damaged in (flipped(26), flipped(len(good) // 2), good[:-8], b"", foreign):
         newest.write_bytes(damaged)
         before = contents(tmp_path)
-        said = viscofilm("resume", result, status=2).stderr
+        said = viscofilm("resume", result, *settings(time__end=200), status=2).stderr
         assert newest.name in said and ("another run" if damaged is foreign else "damaged") in said
         assert contents(tmp_path) == before
 
@@ -134,6 +136,16 @@ def test_damaged_checkpoints(viscofilm, case, result, tmp_path):
     said = viscofilm("resume", result, *settings(time__end=200), ranks=2).stderr
     assert "damaged" in said and previous.name in said and previous.read_bytes() == older
     np.testing.assert_allclose(load(result)["h"], reference["h"], rtol=1e-6)
+
+
+def test_a_header_that_was_cut_short_is_put_right(viscofilm, case, result):
+    viscofilm("run", case, *settings(time__end=100))
+    before = load(result)
+    Path(f"{result}.header").write_bytes(result.read_bytes()[:40_000])
+    with result.open("r+b") as file:
+        file.write(bytes(4096))
+    viscofilm("resume", result)
+    assert_identical(load(result), before)
 
 
 def test_a_compressed_result_can_be_extended(viscofilm, case, result):
