@@ -150,6 +150,9 @@ class Driver {
 
 Claim::Claim(const Path& result, double patience, Console& console) {
   on_first_rank(PETSC_COMM_WORLD, [&] {
+    std::error_code missing;
+    // Renaming a new file into place would ignore a result's write protection.
+    if (std::filesystem::is_regular_file(result, missing)) File(result, File::Mode::update).close();
     if (lock_.emplace(result, patience).enforced()) return;
     console.warn("this file system has no locks, so nothing keeps a second run from writing " +
                  result.string());

@@ -41,7 +41,12 @@ ResultReader::ResultReader(Path path) : path_(std::move(path)) {
   // HDF5's own words for a missing or forbidden file are obscure.
   File(path_, File::Mode::read).close();
   reading(path_, [&] {
-    file_ = std::make_unique<hdf5::Id>(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+    const hdf5::Id access(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+    // Neither a file system without locks nor a user who opened the result to edit it ends a run.
+    hdf5::checked(H5Pset_file_locking(access, false, true));
+#endif
+    file_ = std::make_unique<hdf5::Id>(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access));
     const hdf5::Id attribute(H5Aopen(*file_, "format_version", H5P_DEFAULT));
     std::int64_t version = 0;
     if (H5Sget_simple_extent_npoints(hdf5::Id(H5Aget_space(attribute))) == 1) {

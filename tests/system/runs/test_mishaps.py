@@ -117,6 +117,14 @@ def test_readers_see_it_grow_and_never_disturb_it(start_viscofilm, case, result,
     np.testing.assert_array_equal(early, found["h"][: len(early)])
 
 
+def test_a_reader_that_opens_it_for_writing_does_no_harm(start_viscofilm, case, result, leash):
+    run = start_viscofilm("run", case, *SHORT_STEPS, *leash.options)
+    leash.advance(10)
+    with h5py.File(result, "r+"):
+        assert leash.release(run).returncode == 0
+    assert_whole(load(result))
+
+
 def test_a_large_result_stops_and_resumes_in_place(viscofilm, start_viscofilm, case, result, leash):
     keys = settings(domain__cells=2000, output__frames=1500)
     run = start_viscofilm("run", case, *keys, *SHORT_STEPS, *leash.options)
