@@ -3,6 +3,7 @@
 import os
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import time
@@ -31,14 +32,20 @@ def test_sigkill_at_any_moment(viscofilm, start_viscofilm, case, tmp_path, unbro
     reference = unbroken(*keys, ranks=ranks)
     duration = time.monotonic() - began
 
-    for seed in kills:
-        result = tmp_path / str(seed) / "film.h5"
+    def killed_in_time(result, delay):
+        shutil.rmtree(result.parent, ignore_errors=True)
         run = start_viscofilm("run", case, "--output", result, *keys, ranks=ranks)
         wait_for(result.with_name("film.h5.checkpoint").exists)
-        # Squared, so that many kills come while the file is made or before the first checkpoint.
-        time.sleep(0.7 * duration * random.Random(seed).random() ** 2)
+        time.sleep(delay)
         run.signal_all(signal.SIGKILL)
         run.finish()
+        return not result.exists() or load(result)["status"] == "running"
+
+    for seed in kills:
+        result = tmp_path / str(seed) / "film.h5"
+        # Squared, so that many kills come while the file is made or before the first checkpoint.
+        delay = 0.7 * duration * random.Random(seed).random() ** 2
+        assert any(killed_in_time(result, delay / 2**halvings) for halvings in range(8))
         if result.exists():
             left = load(result)
             np.testing.assert_array_equal(left["h"], reference["h"][: len(left["time"])])
