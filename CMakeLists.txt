@@ -49,6 +49,9 @@ target_link_libraries(viscofilm PUBLIC PkgConfig::PETSC MPI::MPI_CXX
 
 # With CMAKE_UNITY_BUILD, each folder is compiled as one file.
 set_target_properties(viscofilm PROPERTIES UNITY_BUILD_MODE GROUP)
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  target_compile_options(viscofilm PRIVATE -Wno-subobject-linkage)  # takes sources for headers
+endif()
 foreach(source IN LISTS library_sources)
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME group)

@@ -22,7 +22,7 @@ install(PROGRAMS ${PROJECT_BINARY_DIR}/installed/viscofilm-post TYPE BIN)
 
 configure_file(cmake/viscofilm-config.cmake.in installed/viscofilm-config.cmake @ONLY)
 write_basic_package_version_file(installed/viscofilm-config-version.cmake
-                                 COMPATIBILITY SameMinorVersion)
+                                 COMPATIBILITY SameMajorVersion)
 install(EXPORT viscofilm-targets NAMESPACE viscofilm:: DESTINATION ${config_folder})
 install(FILES cmake/viscofilm-dependencies.cmake
               ${PROJECT_BINARY_DIR}/installed/viscofilm-config.cmake

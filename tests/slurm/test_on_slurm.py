@@ -20,10 +20,9 @@ ENDLESS = ("--set", "domain.cells=200", "--set", "time.end=1e6", "-ts_adapt_dt_m
 
 
 @pytest.fixture(autouse=True)
-def in_a_folder_of_its_own(tmp_path, monkeypatch):
+def in_a_folder_of_its_own(program, tmp_path, monkeypatch):
     assert "SLURM_SCRATCH" in os.environ, "run this through with-slurm, not on a real cluster"
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("VISCOFILM", os.environ.get("VISCOFILM", f"{REPOSITORY}/build/viscofilm"))
     yield
     call("scancel", "--me")
     print(*(log.read_text() for log in sorted(tmp_path.glob("slurm-*.out"))))

@@ -9,14 +9,6 @@ from pathlib import Path
 
 import pytest
 
-REPOSITORY = Path(__file__).resolve().parents[2]
-
-MPI_SETTINGS = dict(
-    line.split("=", 1)
-    for line in (REPOSITORY / "tests" / "mpi.env").read_text().splitlines()
-    if line[:1].isupper()
-)
-
 
 class Process(subprocess.Popen):
     """A command in a session of its own, so that its ranks can be found and ended."""
@@ -47,19 +39,6 @@ class Process(subprocess.Popen):
         return subprocess.CompletedProcess(self.args, self.returncode, stdout, stderr)
 
 
-@pytest.fixture(scope="session")
-def repository():
-    return REPOSITORY
-
-
-@pytest.fixture(scope="session")
-def program():
-    path = Path(os.environ.get("VISCOFILM", REPOSITORY / "build" / "viscofilm")).resolve()
-    if not path.is_file():
-        pytest.fail(f"{path} is not built; build it, or name the program in VISCOFILM")
-    return path
-
-
 @pytest.fixture
 def start_viscofilm(program, tmp_path):
     """start_viscofilm("run", case, ranks=2) returns a Process. It ends with the test."""
@@ -72,7 +51,7 @@ def start_viscofilm(program, tmp_path):
         process = Process(
             [*launcher, str(program), *map(str, arguments)],
             cwd=cwd,
-            env={**MPI_SETTINGS, **os.environ, **(env or {})},
+            env={**os.environ, **(env or {})},
             encoding="utf-8",
             errors="replace",
             start_new_session=True,
