@@ -18,6 +18,17 @@ struct Line {
   bool comment;
 };
 
+/// Where a remark starts; #N/A and the like are a spreadsheet's faults, which must be reported.
+std::size_t remark_in(std::string_view line) {
+  const auto mark = line.find('#');
+  if (mark == std::string_view::npos) return mark;
+  for (const char* fault :
+       {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#NV"}) {
+    if (line.substr(mark).starts_with(fault)) return std::string_view::npos;
+  }
+  return mark;
+}
+
 /// The lines that hold more than separators, with the comment marks taken off.
 std::vector<Line> filled_lines(std::string_view text) {
   std::vector<Line> lines;
@@ -25,10 +36,10 @@ std::vector<Line> filled_lines(std::string_view text) {
     std::string_view line = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(text.size(), line.size() + 1));
     const auto first = line.find_first_not_of(" \t");
-    const auto content = line.find_first_not_of(" \t#%!/");
-    const bool comment = content != first;
+    const auto content = line.find_first_not_of(" \t#%!/`");
+    const bool comment = content != first && (line[first] != '#' || remark_in(line) == first);
     if (comment) line.remove_prefix(std::min(content, line.size()));
-    line = line.substr(0, line.find('#'));
+    line = line.substr(0, remark_in(line));
     if (line.find_first_not_of(" \t,;|\"") != std::string_view::npos) {
       lines.push_back({line, number, comment});
     }

@@ -45,6 +45,9 @@ Roles assign_roles(Table& table, const std::string& path, Quantity quantity, boo
     const bool swapped = roles.value == columns.data() || roles.x == &columns[1];
     return {&columns[swapped ? 1 : 0], nullptr, &columns[swapped ? 0 : 1]};
   }
+  if (columns.size() == 1 && roles.x != nullptr) {
+    text::refuse(path, ": there is a column of positions, but none of ", value_name, ".");
+  }
   if (columns.size() == 1) return {};
   if (!surface || roles.x != nullptr || roles.value != nullptr) {
     text::refuse(path, ":", table.lines[0], ": it is unclear which of the ", columns.size(),

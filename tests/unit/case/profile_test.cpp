@@ -73,6 +73,8 @@ TEST(Table, FaultsNameTheLine) {
       {"0;1\n1;1,250\n2;1\n", "p.csv:2: '1,250' is ambiguous"},
       {"0;1,5\n1;1.250\n2;1\n", "p.csv:2: '1.250' is ambiguous"},
       {"0,1,2\n1,1,2\n2,1,2\n", "unclear which of the 3 columns"},
+      {"x,h\n#N/A,1\n1,1\n2,1\n", "p.csv:2: column 1 holds '#N/A'"},
+      {"x,h\n1,\n2,\n", "positions, but none of h"},
       {"x,h\n", "no rows of numbers"},
       {"0,1\n0.1,1\n0.2,1\n", "less than domain.length"}};
   for (const auto& row : faults) {
