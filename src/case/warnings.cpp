@@ -108,6 +108,18 @@ void warn_of_walls(const Case& resolved, Warnings& warnings) {
   }
 }
 
+void warn_of_corner(const Case& resolved, Warnings& warnings) {
+  const Initial& initial = resolved.initial;
+  if (initial.shape == Shape::drop && initial.smoothing == 0 && resolved.fluid.elastic() &&
+      initial.stress != StressStart::unstressed) {
+    warnings.push_back(concat(
+        "The polymer stress starts infinite at the cap's corner, so the result does not converge "
+        "as the grid is refined. Set ",
+        resolved.fluid.maxwell() ? "" : "initial.stress: unstressed, or ",
+        "initial.smoothing to about ", initial.footprint(0) / 50 * resolved.scales.length, "."));
+  }
+}
+
 }  // namespace
 
 std::optional<std::string> maxwell_warning(const Case& resolved) {
@@ -137,6 +149,7 @@ std::vector<std::string> case_warnings(const Case& resolved) {
     warn_of_misfits(resolved, axis, warnings);
   }
   warn_of_walls(resolved, warnings);
+  warn_of_corner(resolved, warnings);
   if (resolved.substrate.contact_angle >= 90 || resolved.pattern.contact_angle >= 90) {
     warnings.emplace_back("A contact angle of 90° or more is far outside the long-wave model.");
   }

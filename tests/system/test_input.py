@@ -15,6 +15,10 @@ def resolved(viscofilm, *arguments):
     return yaml.safe_load(viscofilm("check", *arguments, "--yaml").stdout)
 
 
+def dispersion(viscofilm, case):
+    return list(csv.DictReader(io.StringIO(viscofilm("stability", case, "--csv").stdout)))
+
+
 def errors(done):
     return [line for line in done.stderr.splitlines() if line.startswith("error:")]
 
@@ -56,7 +60,7 @@ def test_other_yaml_readers_see_numbers(viscofilm, repository):
 def test_stability_needs_only_the_physics(viscofilm, tmp_path):
     (tmp_path / "hanging.yaml").write_text(
         "substrate: {contact_angle: 0}\ngravity: {strength: 2, tilt: 180}\n")
-    rows = list(csv.DictReader(io.StringIO(viscofilm("stability", "hanging.yaml", "--csv").stdout)))
+    rows = dispersion(viscofilm, "hanging.yaml")
     k, rate = (np.array([float(row[name]) for row in rows])
                for name in ("wavenumber", "growth_rate"))
     assert len(k) > 100
@@ -162,3 +166,31 @@ def test_damage_that_only_one_rank_reads_ends_them_all(viscofilm, film, tmp_path
         result["h"] = [np.where(np.arange(20000) < 19000, 1, np.nan)]
     done = viscofilm("run", film, *SMALL, *from_result("torn.h5"), ranks=2, status=2, timeout=30)
     assert len(errors(done)) == 1 and "torn.h5" in done.stderr
+
+
+def test_stability_predicts_a_ripple_on_an_elastic_slope(viscofilm, tmp_path):
+    (tmp_path / "slope.yaml").write_text(
+        "fluid: {relaxation_time: 0.8, retardation_time: 0.1}\n"
+        "substrate: {contact_angle: 0, slip_length: 0.1}\ngravity: {strength: 1, tilt: 160}\n"
+        "domain: {boundary: periodic, cells: 400}\n"
+        "time: {end: 6, tolerance: 1.0e-7}\noutput: {times: [4]}\n")
+    row = dispersion(viscofilm, "slope.yaml")[99]
+    viscofilm("run", "slope.yaml", "--set",
+              f"initial={{amplitude: 1.0e-5, wavenumber: {row['wavenumber']}}}")
+    early, late = (np.fft.rfft(frame(tmp_path / "slope.h5", index)[1])[1] for index in (1, 2))
+    assert np.log(late / early) / 2 == pytest.approx(
+        float(row["growth_rate"]) - 1j * float(row["frequency"]), rel=1e-4)
+
+
+def test_the_unit_length_of_an_si_case_does_not_matter(viscofilm, tmp_path):
+    (tmp_path / "oil.yaml").write_text(
+        "units: {viscosity: 1 Pa s, surface_tension: 20 mN/m, density: 970}\n"
+        "fluid: {relaxation_time: 0.5 s, retardation_time: 50 ms}\n"
+        "substrate: {precursor: 20 um, slip_length: 10 um, contact_angle: 20}\n"
+        "gravity: {strength: 9.81, tilt: 180}\ndomain: {cells: 200}\n"
+        "initial: {thickness: 0.2 mm, amplitude: 0.1, noise: 0.01}\ntime: {end: 1 min}\n")
+    viscofilm("run", "oil.yaml")
+    viscofilm("run", "oil.yaml", "--set", "units.length=3 mm", "--output", "other.h5")
+    (x, h), (other_x, other_h) = (frame(tmp_path / name, -1) for name in ("oil.h5", "other.h5"))
+    assert np.ptp(h) > 1e-4
+    assert other_x == pytest.approx(x, rel=1e-12) and other_h == pytest.approx(h, rel=1e-5)
