@@ -113,8 +113,8 @@ void warn_of_corner(const Case& resolved, Warnings& warnings) {
   if (initial.shape == Shape::drop && initial.smoothing == 0 && resolved.fluid.elastic() &&
       initial.stress != StressStart::unstressed) {
     warnings.push_back(concat(
-        "The polymer stress starts infinite at the cap's corner, so the result does not converge "
-        "as the grid is refined. Set ",
+        "The polymer stress starts infinite at the cap's corner, so early results converge only at "
+        "first order in the cell size. Set ",
         resolved.fluid.maxwell() ? "" : "initial.stress: unstressed, or ",
         "initial.smoothing to about ", initial.footprint(0) / 50 * resolved.scales.length, "."));
   }
