@@ -59,8 +59,8 @@ def test_sigkill_at_any_moment(viscofilm, start_viscofilm, case, tmp_path, unbro
 
 def test_a_write_that_fails_on_one_rank(viscofilm, start_viscofilm, case, result, leash, unbroken):
     run = start_viscofilm("run", case, *SHORT_STEPS, *leash.options, ranks=2)
-    leash.advance(300)
-    resource.prlimit(max(run.members()), resource.RLIMIT_FSIZE, (1000, 1000))
+    leash.advance(1000)
+    resource.prlimit(max(set(run.members()) - {run.pid}), resource.RLIMIT_FSIZE, (1000, 1000))
     done = leash.release(run)
     assert done.returncode == 3 and done.stderr.count("File too large") == 1
     assert load(result)["status"] == "failed" and len(load(result)["time"]) >= 2

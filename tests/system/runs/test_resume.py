@@ -52,7 +52,7 @@ def test_a_stopped_run_goes_on_bit_for_bit(
 def test_sigterm_to_one_rank_stops_all(start_viscofilm, case, result, leash):
     run = start_viscofilm("run", case, *SHORT_STEPS, *leash.options, ranks=2)
     leash.advance(10)
-    os.kill(max(run.members()), signal.SIGTERM)
+    os.kill(max(set(run.members()) - {run.pid}), signal.SIGTERM)
     assert leash.release(run).returncode == 85 and load(result)["status"] == "stopped"
 
 
