@@ -49,8 +49,8 @@ double memory_available() {
 }
 
 void require_indices(const Case& resolved) {
-  // No geometry has more fields a cell, and the ghost cells count too.
-  constexpr double fields = 8;
+  // At least the fields of a cell, since the ghost cells count too.
+  const double fields = resolved.domain.mesh == Mesh::adaptive ? 12 : 8;
   const double most = static_cast<double>(std::numeric_limits<PetscInt>::max()) / fields;
   if (resolved.domain.cell_count() > most) {
     text::refuse("the grid has ", resolved.domain.cell_count(),

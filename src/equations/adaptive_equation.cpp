@@ -61,13 +61,10 @@ void AdaptiveEquation::start(const Field& profile, Vec state) {
   check(VecZeroEntries(state));
   {
     const petsc::WriteArray values(state);
-    const auto enclosed_by = [&](PetscInt face) {
-      return round() ? 0.5 * mesh.faces[face] * mesh.faces[face] : mesh.faces[face];
-    };
     for (PetscInt j = 0; j < axis.owned; ++j) {
       double* unknowns = &values[j * grid().fields()];
-      unknowns[enclosed] = enclosed_by(axis.first + j + 1);
-      unknowns[volume] = unknowns[enclosed] - enclosed_by(axis.first + j);
+      unknowns[enclosed] = enclosed_by(mesh.faces[axis.first + j + 1]);
+      unknowns[volume] = unknowns[enclosed] - enclosed_by(mesh.faces[axis.first + j]);
       unknowns[mass] = unknowns[volume] * mesh.thickness[axis.first + j];
       unknowns[load] = mesh.resolution * mesh.resolution;
     }

@@ -102,23 +102,23 @@ MeshLaw::MeshLaw(const Case& problem) {
   const bool mapped = problem.pattern.kind == PatternKind::file;
   pattern_weight_ = squared(3 / (mapped ? 0.3 : std::max(std::abs(contrast), 0.01)));
 
-  // With this factor the mesh lags by a given time for any number of cells. No contact line
-  // crosses its own width, h*, in a time much below h*.
-  const double per_lag =
-      squared(squared(demand.total() / static_cast<double>(problem.domain.cells[0])));
-  friction_ = 0.1 * problem.substrate.precursor * per_lag;
+  per_lag_ = squared(squared(demand.total() / static_cast<double>(problem.domain.cells[0])));
+  precursor_ = problem.substrate.precursor;
 
   // At a sharp corner J₀ is a spike, which only the first mesh can cancel; so that one is held.
   const Initial& initial = problem.initial;
   if (initial.shape == Shape::drop && initial.smoothing == 0 &&
       initial.stress == StressStart::at_rest) {
     hold_time_ = problem.fluid.retardation_time;
-    hold_ = 100 * hold_time_ * per_lag;
   }
 }
 
 double MeshLaw::friction(double time) const {
-  return friction_ + (time < 100 * hold_time_ ? hold_ * std::exp(-time / hold_time_) : 0);
+  // The time by which the mesh lags. A contact line needs about h* to cross its own width. Late in
+  // a run the lag is longer, or the mesh would move faster than the clock can tell.
+  double lag = std::min(0.1 * precursor_ + 1e-8 * time, 50 * precursor_);
+  if (time < 100 * hold_time_) lag += 100 * hold_time_ * std::exp(-time / hold_time_);
+  return lag * per_lag_;
 }
 
 FirstMesh first_mesh(const Case& problem, const Field& thickness, const Field& wetting) {

@@ -1,5 +1,6 @@
 #include "viscofilm/solver/adaptive_solver.hpp"
 
+#include "viscofilm/petsc/log.hpp"
 #include "viscofilm/solver/block_chain.hpp"
 
 namespace viscofilm::adaptive {
@@ -33,6 +34,8 @@ class MovingMeshSolver final : public CondensedSolver {
   }
 
   bool solve(Vec right_side, Vec solution) override {
+    static const petsc::LogEvent event("FilmSolve");
+    const petsc::LogEvent::Scope timed(event);
     const petsc::ReadArray given(right_side);
     const petsc::WriteArray found(solution);
     const auto rows_of = [&](std::ptrdiff_t j) {

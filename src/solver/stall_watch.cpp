@@ -56,7 +56,10 @@ void StallWatch::record(double time, double step, int rejections) {
   advance_ += step;
   if (++steps_ < stall_window) return;
   const double left = problem_.time.end - time;
-  const bool held_back = failures_ > stall_window / 10 && advance_ < 1e-6 * left;
+  // An adaptive mesh can resolve events far shorter than a millionth of the run, down to h*.
+  const bool adaptive = problem_.domain.mesh == Mesh::adaptive;
+  const double crawl = std::min(1e-6 * left, adaptive ? problem_.substrate.precursor : left);
+  const bool held_back = failures_ > stall_window / 10 && advance_ < crawl;
   // Where it is ill-posed, a Maxwell fluid can also limp on, rejecting every other step.
   const bool limping =
       problem_.fluid.maxwell() && rejections_ > stall_window / 3 && advance_ < 1e-3 * left;

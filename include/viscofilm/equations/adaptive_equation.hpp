@@ -11,7 +11,8 @@
 
 namespace viscofilm::adaptive {
 
-/// A state on this rank's cells and one more at each end. Beyond a wall lies a mirror image.
+/// A state on this rank's cells and one more at each end. Beyond a wall the cell is a mirror image,
+/// and the unknowns are zero.
 class Patch {
  public:
   /// Collective.
@@ -60,12 +61,13 @@ class AdaptiveEquation final : public Equation {
   [[nodiscard]] bool round() const { return problem().domain.geometry == Geometry::axisymmetric; }
   /// 1 − cos θe at a face; a cell has the mean of its two.
   [[nodiscard]] double wetting(double x) const { return pattern_ ? pattern_(x, 0) : wetting_; }
-  [[nodiscard]] bool patterned() const { return static_cast<bool>(pattern_); }
 
  private:
-  template <bool Elastic, bool Linearise>
-  class Sweep;
+  /// One pass over the cells, which evaluates their rows and, if asked, keeps the derivatives.
+  template <int Fields, bool Linearise>
+  void sweep(Stage stage, double shift, Vec residual);
 
+  [[nodiscard]] double enclosed_by(double x) const { return round() ? 0.5 * x * x : x; }
   /// P at the right face of a cell; zero on a wall.
   [[nodiscard]] double force(const Patch& patch, std::ptrdiff_t j) const;
   void set_pressure(Vec state);

@@ -17,7 +17,7 @@ namespace viscofilm::adaptive {
 /// converges as cells are added.
 class MeshLaw {
  public:
-  static constexpr double grading = 0.36;  // β²
+  static constexpr double grading = 0.25;  // β²
 
   explicit MeshLaw(const Case& problem);
 
@@ -32,7 +32,7 @@ class MeshLaw {
   [[nodiscard]] double friction(double time) const;
 
  private:
-  double background_ = 0, pattern_weight_ = 0, friction_ = 0, hold_ = 0, hold_time_ = 0;
+  double background_ = 0, pattern_weight_ = 0, per_lag_ = 0, precursor_ = 0, hold_time_ = 0;
 };
 
 /// A whole mesh that obeys the law for a profile at rest.
