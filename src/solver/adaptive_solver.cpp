@@ -79,13 +79,16 @@ class MovingMeshSolver final : public CondensedSolver {
 
   /// The last cell of a run that is its own neighbour on both sides.
   static Values close_ring(const RunEnds<Size>& run) {
-    FilledRows<Size> rows = join(run, run);
-    auto& [before, here, next] = rows.blocks;
-    for (int row = 0; row < Size; ++row) {
-      here[row].add(1, before[row]);
-      here[row].add_matrix(next[row]);
-    }
-    rows.template normalise<false>();
+    const FilledRows<Size> rows = join(run, run);
+    const auto summed = [&](int row) {
+      WideRow<Size> wide{{}, rows.row(row, own), rows.row(row, right)};
+      wide.here.add(1, rows.row(row, left));
+      wide.here.add_matrix(wide.next);
+      return wide;
+    };
+    RowBlock<Size> before;
+    RowBlock<Size> next;
+    normalise<Size, false, FilledRows<Size>>(summed, before, next);
     Values values{};
     for (int row = 0; row < Size; ++row) values[row] = next[row][side_column];
     return values;

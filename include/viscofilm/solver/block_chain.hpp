@@ -1,7 +1,7 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
+#include <type_traits>
 #include <vector>
 
 #include "viscofilm/equations/adaptive_jacobian.hpp"
@@ -49,9 +49,11 @@ struct BlockRow {
 #pragma GCC unroll 4
     for (int q = 0; q < count; ++q) quads[q] += factor * other.quads[q];
   }
-  void scale(double factor) {
+  [[nodiscard]] BlockRow times(double factor) const {
+    BlockRow product;
 #pragma GCC unroll 4
-    for (int q = 0; q < count; ++q) quads[q] *= factor;
+    for (int q = 0; q < count; ++q) product.quads[q] = factor * quads[q];
+    return product;
   }
   /// Adds the right-hand side that `other` keeps, or all but that.
   void add_side(const BlockRow& other) { quads[0] += other.quads[0] * Quad{0, 1, 0, 0}; }
@@ -73,29 +75,70 @@ struct FilledRows {
   static constexpr bool coupled(int /*row*/, int side, int column) { return reaches[side][column]; }
   double operator()(int row, int side, int column) const { return blocks[side][row][column]; }
   [[nodiscard]] BlockRow<Size> row(int row, int side) const { return blocks[side][row]; }
+};
 
-  /// Gauss-Jordan elimination of the cell's own block. In the order of the unknowns each pivot is
-  /// the natural coefficient of its row, so there are no exchanges.
-  template <bool WithLeft>
-  void normalise() {
-    auto& [before, here, next] = blocks;
-#pragma GCC unroll 12
+/// A row over three cells.
+template <int Size>
+struct WideRow {
+  BlockRow<Size> before, here, next;
+};
+
+/// Where the factors of a cell's own block are not zero, once the cell before is eliminated.
+template <int Size, class Rows>
+constexpr auto factor_pattern = [] {
+  std::array<std::array<bool, Size>, Size> filled{};
+  for (int row = 0; row < Size; ++row) {
     for (int k = 0; k < Size; ++k) {
-      const double inverse = 1 / here[k][k];
-      here[k].scale(inverse);
-      next[k].scale(inverse);
-      if constexpr (WithLeft) before[k].scale(inverse);
-#pragma GCC unroll 12
-      for (int row = 0; row < Size; ++row) {
-        if (row == k) continue;
-        const double factor = -here[row][k];
-        here[row].add(factor, here[k]);
-        next[row].add(factor, next[k]);
-        if constexpr (WithLeft) before[row].add(factor, before[k]);
+      filled[row][k] |= Rows::coupled(row, own, k);
+      for (int column = 0; column < Size; ++column) {
+        filled[row][column] |= Rows::coupled(row, left, k) && reaches[right][column];
+      }
+    }
+    for (int k = 0; k < row; ++k) {
+      for (int column = k; column < Size; ++column) {
+        filled[row][column] |= filled[row][k] && filled[k][column];
       }
     }
   }
-};
+  return filled;
+}();
+
+/// Multiplies a cell's rows, given by `wide_row(row)`, by the inverse of its own block. In the
+/// order of the unknowns each pivot is the natural coefficient of its row, so there are no
+/// exchanges.
+template <int Size, bool WithBefore, class Rows, class Source>
+void normalise(const Source& wide_row, RowBlock<Size>& before, RowBlock<Size>& next) {
+  constexpr auto& filled = factor_pattern<Size, Rows>;
+  RowBlock<Size> upper;
+#pragma GCC unroll 12
+  for (int row = 0; row < Size; ++row) {
+    WideRow<Size> work = wide_row(row);
+#pragma GCC unroll 12
+    for (int k = 0; k < row; ++k) {
+      if (!filled[row][k]) continue;
+      const double factor = work.here[k];
+      work.here.add(-factor, upper[k]);
+      work.next.add(-factor, next[k]);
+      if constexpr (WithBefore) work.before.add(-factor, before[k]);
+    }
+    const double inverse = 1 / work.here[row];
+    upper[row] = work.here.times(inverse);
+    next[row] = work.next.times(inverse);
+    if constexpr (WithBefore) before[row] = work.before.times(inverse);
+  }
+#pragma GCC unroll 12
+  for (int row = Size - 2; row >= 0; --row) {
+    WideRow<Size> work{before[row], {}, next[row]};
+#pragma GCC unroll 12
+    for (int k = Size - 1; k > row; --k) {
+      if (!filled[row][k]) continue;
+      work.next.add(-upper[row][k], next[k]);
+      if constexpr (WithBefore) work.before.add(-upper[row][k], before[k]);
+    }
+    next[row] = work.next;
+    if constexpr (WithBefore) before[row] = work.before;
+  }
+}
 
 /// The first cell of a run, by the cell before the run and the run's last:
 /// first + by_before · before + by_last · last = 0.
@@ -132,25 +175,23 @@ class BlockChain {
   template <class RowsOf>
   [[gnu::flatten, gnu::noinline]] void eliminate(std::ptrdiff_t count, const RowsOf& rows_of) {
     by_next_.resize(count + 1);
-    if constexpr (Open) by_before_.resize(count + 1);
+    by_before_.resize(Open ? count + 1 : 1);
     for (std::ptrdiff_t j = 0; j < count; ++j) {
-      FilledRows<Size> work = fill(rows_of(j), j);
-      work.template normalise<Open>();
-#pragma GCC unroll 12
-      for (int row = 0; row < Size; ++row) {
-        by_next_[j + 1][row] = work.blocks[right][row];
-        if constexpr (Open) by_before_[j + 1][row] = work.blocks[left][row];
-      }
+      const auto& rows = rows_of(j);
+      normalise<Size, Open, std::remove_cvref_t<decltype(rows)>>(
+          [&](int row) { return fill(rows, j, row); }, by_before_[Open ? j + 1 : 0],
+          by_next_[j + 1]);
     }
   }
 
   /// Eliminates all but the last of at least two cells.
   template <class RowsOf>
-  RunEnds<Size> reduce(std::ptrdiff_t count, const RowsOf& rows_of) {
+  [[gnu::flatten]] RunEnds<Size> reduce(std::ptrdiff_t count, const RowsOf& rows_of) {
     eliminate(count - 1, rows_of);
     FirstCell<Size> first{by_before_[count - 1], by_next_[count - 1]};
     for (std::ptrdiff_t j = count - 2; j > 0; --j) {
       const FirstCell<Size> next = first;
+#pragma GCC unroll 12
       for (int row = 0; row < Size; ++row) {
         if (!reaches[right][row]) continue;
         BlockRow<Size> before = by_before_[j][row];
@@ -160,7 +201,14 @@ class BlockChain {
         first.by_last[row] = last;
       }
     }
-    return {first, fill(rows_of(count - 1), count - 1)};
+    RunEnds<Size> ends{first, {}};
+    for (int row = 0; row < Size; ++row) {
+      const WideRow<Size> last = fill(rows_of(count - 1), count - 1, row);
+      ends.last.blocks[left][row] = last.before;
+      ends.last.blocks[own][row] = last.here;
+      ends.last.blocks[right][row] = last.next;
+    }
+    return ends;
   }
 
   /// Gives the eliminated cells, from last to first, to `store(j, values)`.
@@ -183,27 +231,21 @@ class BlockChain {
   }
 
  private:
-  /// The rows of cell j without the cells before it, which have been eliminated.
+  /// A row of cell j without the cells before it, which have been eliminated.
   template <class Rows>
-  FilledRows<Size> fill(const Rows& rows, std::ptrdiff_t j) const {
-    FilledRows<Size> work;
-    auto& [before, here, next] = work.blocks;
+  [[nodiscard]] WideRow<Size> fill(const Rows& rows, std::ptrdiff_t j, int row) const {
+    WideRow<Size> wide{{}, rows.row(row, own), rows.row(row, right)};
+    if (Open && j == 0) wide.before = rows.row(row, left);
+    BlockRow<Size> fill_in;
 #pragma GCC unroll 12
-    for (int row = 0; row < Size; ++row) {
-      BlockRow<Size> fill_in;
-      if (Open && j == 0) before[row] = rows.row(row, left);
-#pragma GCC unroll 12
-      for (int k = 0; k < Size; ++k) {
-        if (!Rows::coupled(row, left, k)) continue;
-        fill_in.add(-rows(row, left, k), by_next_[j][k]);
-        if constexpr (Open) before[row].add(-rows(row, left, k), by_before_[j][k]);
-      }
-      here[row] = rows.row(row, own);
-      here[row].add_matrix(fill_in);
-      next[row] = rows.row(row, right);
-      next[row].add_side(fill_in);
+    for (int k = 0; k < Size; ++k) {
+      if (!Rows::coupled(row, left, k)) continue;
+      fill_in.add(-rows(row, left, k), by_next_[j][k]);
+      if constexpr (Open) wide.before.add(-rows(row, left, k), by_before_[j][k]);
     }
-    return work;
+    wide.here.add_matrix(fill_in);
+    wide.next.add_side(fill_in);
+    return wide;
   }
 
   /// Entry j + 1 says: cell j + by_next · cell j+1 + by_before · before = 0. Entry 0 is zero.
