@@ -39,7 +39,7 @@ double memory_needed(const Case& resolved) {
   const Domain& domain = resolved.domain;
   if (domain.dimension() == 2) return domain.cell_count() * (resolved.fluid.elastic() ? 1400 : 900);
   const bool plain = domain.mesh == Mesh::uniform;
-  return domain.cell_count() * (plain ? 500 : 2500);
+  return domain.cell_count() * (plain ? 500 : 4700);
 }
 
 double memory_available() {

@@ -71,7 +71,9 @@ void Report::news() {
     const Domain& domain = equation_.problem().domain;
     const bool could_adapt = domain.dimension() == 1 && domain.mesh == Mesh::uniform;
     console_.warn("too few cells for the features: at " + time_text(events.unresolved_time) +
-                  " the thickness changes by more than half from one cell to the next, so what "
+                  " the thickness changes by more than " +
+                  std::to_string(std::lround(100 * largest_resolved_jump(domain))) +
+                  "% from one cell to the next, so what "
                   "follows depends on the grid; use more cells" +
                   (could_adapt ? ", or domain.mesh: adaptive" : ""));
   }

@@ -160,10 +160,8 @@ void AdaptiveEquation::include(ChangeSize& size, std::ptrdiff_t j, const double*
   const double slide = slopes_[j] * (change[position] - 0.5 * change[width]);
   const double relative =
       std::max(std::abs(change[thickness] / cell.h), std::abs(change[width] / cell.w));
-  // Faces are rounded to the precision of x, which is coarse beside a cell's width.
-  const double noise = 32 * std::numeric_limits<double>::epsilon() * unknowns[enclosed] / cell.size;
-  size.absolute = std::max({size.absolute, std::abs(change[thickness] - slide) - noise * cell.h,
-                            shape_weight_ * (relative - 1e3 * noise)});
+  size.absolute =
+      std::max({size.absolute, std::abs(change[thickness] - slide), shape_weight_ * relative});
   size.relative = std::max(size.relative, relative);
   size.h_min = std::min(size.h_min, cell.h);
   size.h_max = std::max(size.h_max, cell.h);

@@ -12,31 +12,34 @@ class MeshRows {
 
   template <class At>
   void operator()(const At& at) const {
-    enclosed_row(at);
-    load_row(at);
-    if (at.after.end) {
-      at.result[load] = at[enclosed] - whole_volume_;
-      if constexpr (At::linearise) at.by(load, own, position) = at.cell.area;
-    } else {
+    if (!at.after.end) {
+      sum_row(at, enclosed);
+      load_row(at, volume);
       motion_row(at);
+      return;
     }
+    // The last face stays put. The other rows move up, so that no diagonal entry is zero.
+    at.result[enclosed] = at[enclosed] - whole_volume_;
+    if constexpr (At::linearise) at.by(enclosed, own, position) = at.cell.area;
+    sum_row(at, volume);
+    load_row(at, load);
   }
 
  private:
   template <class At>
-  static void enclosed_row(const At& at) {
+  static void sum_row(const At& at, Unknown row) {
     const double start = at.before.end ? 0 : at.of_previous(enclosed);
-    at.result[enclosed] = at[enclosed] - start - at[volume];
+    at.result[row] = at[enclosed] - start - at[volume];
     if constexpr (At::linearise) {
-      at.by(enclosed, left, position) = at.before.end ? 0 : -at.previous.area;
-      at.by(enclosed, own, position) = at.cell.area - at.cell.size_by_x;
-      at.by(enclosed, own, width) = -at.cell.size_by_w;
+      at.by(row, left, position) = at.before.end ? 0 : -at.previous.area;
+      at.by(row, own, position) = at.cell.area - at.cell.size_by_x;
+      at.by(row, own, width) = -at.cell.size_by_w;
     }
   }
 
-  /// The definition of the load, which serves as the row of the volume.
+  /// The definition of the load.
   template <class At>
-  void load_row(const At& at) const {
+  void load_row(const At& at, Unknown row) const {
     constexpr double grading = MeshLaw::grading;
     const double w = at.cell.w;
     const double inverse_before = at.before.wall ? 0 : 1 / at.previous.w;
@@ -45,18 +48,18 @@ class MeshRows {
     const double excess = w * (inverse_before + inverse_after) - neighbours;
     const double density2 = law_.density_squared(at.before.steepness, at.after.steepness);
     const double edge = at.after.wetting - at.before.wetting;
-    at.result[volume] =
+    at.result[row] =
         w * w * density2 + law_.pattern_weight() * edge * edge + grading * excess - at[load];
     if constexpr (At::linearise) {
       const double by_edge = 2 * law_.pattern_weight() * edge;
-      at.set_shape(volume, at.before.steepness_by * (w * w * at.before.steepness),
+      at.set_shape(row, at.before.steepness_by * (w * w * at.before.steepness),
                    at.after.steepness_by * (w * w * at.after.steepness));
-      at.by(volume, left, width) -= grading * w * inverse_before * inverse_before;
-      at.by(volume, right, width) -= grading * w * inverse_after * inverse_after;
-      at.by(volume, own, width) += 2 * w * density2 + grading * (inverse_before + inverse_after);
-      at.by(volume, left, position) = -by_edge * at.before.wetting_by_x;
-      at.by(volume, own, position) = by_edge * at.after.wetting_by_x;
-      at.by(volume, own, load) = -1;
+      at.by(row, left, width) -= grading * w * inverse_before * inverse_before;
+      at.by(row, right, width) -= grading * w * inverse_after * inverse_after;
+      at.by(row, own, width) += 2 * w * density2 + grading * (inverse_before + inverse_after);
+      at.by(row, left, position) = -by_edge * at.before.wetting_by_x;
+      at.by(row, own, position) = by_edge * at.after.wetting_by_x;
+      at.by(row, own, load) = -1;
     }
   }
 

@@ -65,6 +65,7 @@ void AdaptiveEquation::residual(const Stage& stage, Vec residual) {
 }
 
 void AdaptiveEquation::linearise(const Stage& stage, double shift, Vec residual) {
+  shift_ = shift;
   if (problem().fluid.elastic()) {
     sweep<elastic_unknowns, true>(stage, shift, residual);
   } else {

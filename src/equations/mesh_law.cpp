@@ -39,7 +39,10 @@ void average_thickness(FirstMesh& mesh, const Field& thickness, bool round) {
 }
 
 std::vector<double> smoothed_density(const FirstMesh& mesh, const MeshLaw& law,
-                                     const Field& wetting, bool periodic) {
+                                     const Field& wetting, const Case& problem) {
+  const bool periodic = problem.domain.periodic(0);
+  // A jump in the profile would draw in cells without end.
+  const double most = 100 / problem.substrate.precursor;
   const std::size_t count = mesh.thickness.size();
   const auto cell = [&](std::size_t j) {
     Cell found;
@@ -57,7 +60,7 @@ std::vector<double> smoothed_density(const FirstMesh& mesh, const MeshLaw& law,
         w * w * law.density_squared(before.slope / before.h, after.slope / after.h) +
         law.pattern_weight() * step * step;
     // Heron's step towards the root of the load.
-    density[j] = 0.5 * (demand2 / mesh.resolution + mesh.resolution) / w;
+    density[j] = std::min(0.5 * (demand2 / mesh.resolution + mesh.resolution) / w, most);
   }
   if (!periodic) {
     density.resize(2 * count);
@@ -124,7 +127,6 @@ double MeshLaw::friction(double time) const {
 FirstMesh first_mesh(const Case& problem, const Field& thickness, const Field& wetting) {
   const auto count = static_cast<std::size_t>(problem.domain.cells[0]);
   const bool round = problem.domain.geometry == Geometry::axisymmetric;
-  const bool periodic = problem.domain.boundary[0] == Boundary::periodic;
   const MeshLaw law(problem);
   FirstMesh mesh{std::vector<double>(count + 1), std::vector<double>(count),
                  1 / static_cast<double>(count)};
@@ -135,7 +137,7 @@ FirstMesh first_mesh(const Case& problem, const Field& thickness, const Field& w
   // What misfit a rough profile leaves is removed by the mesh's own motion, in the first steps.
   constexpr int most_passes = 200;
   for (int pass = 0; pass < most_passes; ++pass) {
-    const double misfit = share_out(mesh, smoothed_density(mesh, law, wetting, periodic), 0.7);
+    const double misfit = share_out(mesh, smoothed_density(mesh, law, wetting, problem), 0.7);
     average_thickness(mesh, thickness, round);
     if (misfit < 1e-8) break;
   }

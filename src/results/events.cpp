@@ -9,8 +9,6 @@
 namespace viscofilm {
 namespace {
 
-constexpr double largest_resolved_jump = 0.5;
-
 /// Whether the film is nearly flat, yet its longest wave grows: then it is slow, not steady.
 bool waits_to_grow(const Case& problem, const Diagnostics& now) {
   const double range = now.h_max - now.h_min;
@@ -36,7 +34,7 @@ void Events::note(const Case& problem, double time, double step, const Diagnosti
     peak_rate = rate;
     peak_rate_time = time;
   }
-  if (std::isnan(unresolved_time) && now.max_cell_jump > largest_resolved_jump) {
+  if (std::isnan(unresolved_time) && now.max_cell_jump > largest_resolved_jump(problem.domain)) {
     unresolved_time = time;
   }
 

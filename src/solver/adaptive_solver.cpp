@@ -46,13 +46,22 @@ class MovingMeshSolver final : public CondensedSolver {
       for (int k = 0; k < Size; ++k) found[j * Size + k] = values[k];
     };
     const Axis& axis = equation_.grid().x();
+    double inflow = 0;
     if (ranks_ == 1 && !axis.periodic) {
       closed_.eliminate(axis.owned, rows_of);
       closed_.substitute({}, {}, store);
     } else {
       const std::vector<Values> last = solve_last_cells(open_.reduce(axis.owned, rows_of));
       store(axis.owned - 1, last[rank_]);
-      open_.substitute(last[(rank_ + ranks_ - 1) % ranks_], last[rank_], store);
+      const Values& before = last[(rank_ + ranks_ - 1) % ranks_];
+      open_.substitute(before, last[rank_], store);
+      inflow = axis.wall_after(axis.first - 1) ? 0 : before[transfer];
+    }
+    // The masses come again from their own rows, whose round-off a long step would magnify.
+    const double duration = 1 / equation_.shift();
+    for (std::ptrdiff_t at = 0; at < found.size(); at += Size) {
+      found[at + mass] = duration * (given[at + mass] + (inflow - found[at + transfer]));
+      inflow = found[at + transfer];
     }
     return true;
   }

@@ -91,6 +91,10 @@ void choose_scheme(const Case& problem, SolverChoice& choice) {
   }
   choice.tolerance = {option_within("-ts_rtol", problem.time.tolerance, 0, 0.1, ""),
                       option_within("-ts_atol", 0, 0, 1, "")};
+  if (problem.domain.mesh == Mesh::adaptive) {
+    // Faces are rounded to the precision of x, which is coarse beside a cell's width.
+    choice.tolerance.noise += 2e-15 * problem.domain.cell_count();
+  }
 }
 
 /// Returns whether the Jacobian is to come from finite differences.

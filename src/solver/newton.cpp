@@ -92,7 +92,7 @@ double Tolerance::allowed(const ChangeSize& size) const {
   // few, so they get up to 50 times less.
   const double developed = amplitude / size.h_max;
   const double share = std::max(developed * developed, 0.02);
-  const double round_off = 2e-14 * size.h_max;
+  const double round_off = noise * size.h_max;
   return std::min(relative * amplitude * share + absolute,
                   travelled_share * travelled + 50 * round_off) +
          round_off;

@@ -57,6 +57,7 @@ class AdaptiveEquation final : public Equation {
   /// The kept Jacobian, for each owned cell, and the state that it belongs to.
   [[nodiscard]] const std::vector<CellRows>& rows() const { return rows_; }
   [[nodiscard]] const Patch& linearised() const { return linearised_; }
+  [[nodiscard]] double shift() const { return shift_; }
 
   [[nodiscard]] bool round() const { return problem().domain.geometry == Geometry::axisymmetric; }
   /// 1 − cos θe at a face; a cell has the mean of its two.
@@ -84,6 +85,7 @@ class AdaptiveEquation final : public Equation {
   Patch patch_;
   Patch linearised_;
   std::vector<CellRows> rows_;
+  double shift_ = 0;
   std::vector<double> slopes_;  // h_x of the last state evaluated, for changes of h at fixed x
 };
 

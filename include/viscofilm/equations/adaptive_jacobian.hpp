@@ -18,7 +18,7 @@ constexpr std::array<std::string_view, elastic_unknowns> couplings{
     "x..hw...... x.phw...... ...hw......",  // pressure
     ".F......... xF.hw...... ...........",  // mass
     "x..hw...... x..hwL..... ...hw......",  // volume
-    "........... x...wL..... ....wL.....",  // load
+    "x..hw...... x..hwL..... ...hwL.....",  // load
     "...h....... ...h..b.... ...h.......",  // bend of h
     ".......Q.q. x.p.w..Q.q. ..p.w..Q.q.",  // Q
     "........R.r x.phw...R.r ..phw...R.r",  // R

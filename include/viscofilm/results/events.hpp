@@ -7,6 +7,12 @@
 
 namespace viscofilm {
 
+/// The change of h between neighbouring cells beyond which errors reach a few percent. An adaptive
+/// mesh has its largest change in most cells, not just at the foot of a contact line.
+inline double largest_resolved_jump(const Domain& domain) {
+  return domain.mesh == Mesh::adaptive ? 0.3 : 0.5;
+}
+
 /// What has happened in a run so far, in model units. A time is NaN until its event.
 struct Events {
   double start_mass = 0;

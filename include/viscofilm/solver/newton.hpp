@@ -17,6 +17,7 @@ struct Tolerance {
   /// How far h has moved since a start at rest. Such a start can be unstable, and a step that is
   /// too long for the instability reverses it, so errors must be small beside this too.
   double travelled = std::numeric_limits<double>::infinity();
+  double noise = 2e-14;  // the round-off of a change, relative to h
 
   [[nodiscard]] double allowed(const ChangeSize& size) const;
   /// Adds a step to `travelled`, which becomes infinite once it no longer matters.

@@ -17,6 +17,28 @@ inline Case small_film(const Overrides& overrides) {
   return parse_case(base, overrides).resolved;
 }
 
+/// Every fluid in every setting.
+inline std::vector<Overrides> line_regimes() {
+  const std::vector<Overrides> fluids{{"fluid.relaxation_time=0", "fluid.retardation_time=0"},
+                                      {"fluid.relaxation_time=1", "fluid.retardation_time=1"},
+                                      {"fluid.relaxation_time=2", "fluid.retardation_time=0"},
+                                      {"initial.stress=at-rest"},
+                                      {"initial.stress=unstressed"},
+                                      {"initial.stress=flowing"}};
+  const std::vector<Overrides> settings{
+      {},
+      {"domain.boundary=periodic", "substrate.slip_length=0.1", "substrate.exponents=[9, 3]"},
+      {"domain.boundary=periodic", "gravity.strength=0.7", "gravity.tilt=130"},
+      {"gravity.strength=0.7", "gravity.tilt=30", "substrate.exponents=[4.5, 2.5]"},
+      {"domain.geometry=axisymmetric", "gravity.strength=0.7", "substrate.pattern.kind=stripes",
+       "substrate.pattern.contact_angle=20"}};
+  std::vector<Overrides> regimes;
+  for (const auto& fluid : fluids) {
+    for (const auto& setting : settings) regimes.push_back(fluid + setting);
+  }
+  return regimes;
+}
+
 struct Simulation {
   explicit Simulation(const Case& problem, const std::string& options = "",
                       MPI_Comm comm = PETSC_COMM_WORLD)
