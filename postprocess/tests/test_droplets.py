@@ -107,6 +107,15 @@ def test_tracks_follow_migration_merging_and_draining():
     assert [each.position for each in tracks[3].droplets] == approx([13, 12.3, 11.6, 10.9])
 
 
+def test_a_droplet_that_fades_on_a_swollen_precursor_has_not_merged():
+    def shape(x, t):
+        fading = cap(x, 8, 0.1 * (t == 0), 0.6)
+        return walls(x) + cap(x, 10, 0.003, 5) + cap(x, 10, 0.05 + 0.1 * t, 0.4) + fading
+
+    tracks = track_droplets((t, profile_of(lambda x: shape(x, t))) for t in range(2))
+    assert [each.fate for each in tracks] == ["remains", "drained", "remains", "remains"]
+
+
 def test_tracks_cross_periodic_ends():
     def shape(x, t):
         return cap((x - 18.5 - t + 10) % 20, 10, 2, 1) + cap(x, 6, 1, 1)

@@ -50,7 +50,7 @@ def test_the_uncertainty_owns_up_to_a_law_that_is_no_power(result_of):
     motion = measure.contact_line_motion(result_of(series=spreading(1), case=DROP))
     fit = measure.cox_voinov(motion, 10)
     assert fit.exponent < 0.95 and fit.uncertainty > 0.05
-    assert measure.cox_voinov(motion, 30) is None
+    assert measure.cox_voinov(motion, 30, (1, 100)) is None
 
 
 def test_speed_averages_out_the_crossing_of_cells(result_of):
@@ -95,3 +95,17 @@ def test_warning_of_a_strained_law(result_of, fluid, warned):
     assert measure.measurements(result)["max_relative_rate"] == approx(0.1)
     assert any("reaches 1 at t = 1, and passes 0.5 between t = 0.3 and 1.7" in note
                for note in measure.warnings(result)) == warned
+
+
+def test_the_fit_waits_for_the_elastic_start_to_pass(result_of):
+    series = spreading(1)
+    series["contact_line"] -= 0.3 * np.exp(-series["time"] / 0.05)
+    motion = measure.contact_line_motion(result_of(series=series, case=DROP))
+    fit = measure.cox_voinov(motion, 15)
+    assert fit.times[0] > 10 and fit.exponent == approx(1, rel=1e-4)
+
+
+def test_units_of_measurements(result_of):
+    result = result_of(si=True)
+    names = ("rupture_time", "growth_rate", "rim_height", "dynamic_angle", "capillary_number")
+    assert [measure.units_of(name, result) for name in names] == ["s", "s-1", "m", "degree", ""]

@@ -18,6 +18,7 @@ def compare(solver, capsys):
 
 @pytest.mark.parametrize("mesh, runs, values", [
     ("uniform", ["thin_film_20_*", "thin_film_30_*", "drops_15_30_2_15_0.01"], 33),
+    ("adaptive", ["dewetting_0_0_0", "dewetting_20_0.01_0", "drops_30_15_5_15_0.01"], 21),
 ])
 def test_rows_are_within_their_tolerance(compare, mesh, runs, values):
     status, printed = compare("--mesh", mesh, "--only", *runs)

@@ -195,6 +195,12 @@ class Result:
         return float(self.setting("substrate.precursor"))
 
     @property
+    def relaxation_time(self) -> float:
+        """λ1, or zero for a Newtonian fluid."""
+        relaxation = float(self.setting("fluid.relaxation_time", 0))
+        return relaxation if relaxation > self.setting("fluid.retardation_time", 0) else 0.0
+
+    @property
     def rupture_time(self) -> float:
         """When min h first fell to 2h*, as the solver found it between steps; NaN if never."""
         return float(self.attrs["rupture_time"])

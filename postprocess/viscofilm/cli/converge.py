@@ -10,6 +10,7 @@ from ..draw import style
 from ..draw.studies import ladder_figure
 from ..errors import InputError
 from ..files import aligned, write_csv
+from ..result import open
 from ..solver import SOLVER_FAILURE
 from ..study.extrapolation import extrapolate
 from ..study.runs import COSTS
@@ -93,7 +94,7 @@ def run(arguments: argparse.Namespace) -> int:
     write_csv(table, [*header, *(runs[rung].label for rung in rungs)],
               ([name, each.value, each.error, each.order, each.verdict, *columns[name]]
                for name, each in estimates.items()))
-    drawn = studies.shown(arguments.measure, estimates)
+    drawn = studies.shown(arguments.measure, {name: columns[name] for name in estimates})
     print(aligned([header, *([name, f"{each.value:.10g}", f"{each.error:.2g}", round(each.order, 2),
                               each.verdict] for name, each in estimates.items()
                              if name in (arguments.measure or estimates))]))
@@ -101,8 +102,9 @@ def run(arguments: argparse.Namespace) -> int:
         other = "time.tolerance" if by_cells else "the grid"
         shared.warn(f"the ladder is not in the asymptotic range for {', '.join(doubted)}; add "
                     f"finer rungs, or refine {other}, whose error may hide that of the ladder")
-    with style.applied():
+    with style.applied(), open(runs[rungs[-1]].result) as example:
         style.save(ladder_figure(rungs, sizes, arguments.ladder,
-                                 {name: columns[name] for name in drawn}, estimates), picture)
+                                 {name: columns[name] for name in drawn}, estimates, example),
+                   picture)
     print(table, picture, sep="\n")
     return status

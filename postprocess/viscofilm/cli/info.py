@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..files import aligned
-from ..measure import measurements, warnings
+from ..measure import measurements, units_of, warnings
 from ..result import Result, open
 from . import shared
 
@@ -29,7 +29,6 @@ def _description(result: Result) -> list[tuple[str, Any]]:
                    f"{cells} {result.mesh} cells"),
         ("physics", ", ".join(f"{key} {value:g}" for key, value in physics.items()
                               if isinstance(value, (int, float)))),
-        ("units", "SI, angles in degrees" if result.units("h") else "none, angles in degrees"),
         ("frames", f"{len(result)}{frames}"), ("solver", attrs.get("solver")),
         ("work", f"{attrs['steps']} steps ({attrs['rejected_steps']} rejected), "
                  f"{attrs['newton_iterations']} Newton iterations, "
@@ -48,6 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
                               "frames": len(result), "measurements": measured,
                               "warnings": notes}, indent=1))
             return
-        print(aligned(_description(result)), aligned(list(measured.items())), sep="\n\n")
+        rows = [(name, value, units_of(name, result)) for name, value in measured.items()]
+        print(aligned(_description(result)), aligned(rows), sep="\n\n")
         for note in notes:
             shared.warn(note)

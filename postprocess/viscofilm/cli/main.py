@@ -16,6 +16,7 @@ COMMANDS = {
     "export": "write profiles, series or measurements as CSV",
     "sweep": "run a case for several values of its keys, or with several solvers",
     "converge": "run a case on a ladder of grids or tolerances, and extrapolate",
+    "paper": "run and draw the studies of the paper, and check its claims",
 }
 INTERRUPTED = 130
 

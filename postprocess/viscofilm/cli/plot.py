@@ -7,7 +7,7 @@ from typing import Sequence
 
 from matplotlib.figure import Figure
 
-from ..draw import dispersion, overview, profiles, series, spacetime, style
+from ..draw import contact_line, dispersion, overview, profiles, series, spacetime, style
 from ..errors import InputError
 from ..files import check_output
 from ..measure import warnings
@@ -24,7 +24,7 @@ KINDS = {
     "series": ("series",),
     "spacetime": ("xlim", "since_rupture"),
     "droplets": (),
-    "contact-line": ("fit_times", "about_rest"),
+    "contact-line": ("fit_times",),
     "dispersion": (),
 }
 SURFACE_KINDS = {
@@ -52,8 +52,6 @@ def declare(parser: argparse.ArgumentParser) -> None:
                         metavar="NAME,...", help="the columns of the series to draw")
     parser.add_argument("--since-rupture", action="store_true",
                         help="map over the logarithm of the time since rupture")
-    parser.add_argument("--about-rest", action="store_true",
-                        help="take the final angle, not θe, for Cox-Voinov's law")
     parser.add_argument("--title", help="in place of the file's name; empty for none")
     shared.declare_fit(parser)
     shared.declare_view(parser, dpi=200)
@@ -110,7 +108,7 @@ def _figure(kind: str, results: Sequence[Result], arguments: argparse.Namespace)
     if kind == "droplets":
         return series.droplets_figure(results)
     if kind == "contact-line":
-        return series.contact_line_figure(results, arguments.fit_times, arguments.about_rest)
+        return contact_line.figure(results, arguments.fit_times)
     runs = [shared.chosen_frames(result, arguments)
             or ([result[-1]] if len(results) > 1 else profiles.telling_frames(result))
             for result in results]

@@ -5,7 +5,7 @@ import os
 import shlex
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Collection, Sequence
+from typing import Any, Collection, Mapping, Sequence
 
 from ..errors import InputError, unknown
 from ..solver import Solver
@@ -75,9 +75,12 @@ def with_inputs(base: Run, resolved: dict[str, Any], varied: Collection[str] = (
                                       if "path" in section and key not in varied))
 
 
-def shown(asked: Sequence[str] | None, known: Collection[str],
+def shown(asked: Sequence[str] | None, known: Mapping[str, Sequence[Any]],
           telling: Sequence[str] = TELLING) -> list[str]:
+    """The measurements asked for, else the most telling that are not zero throughout."""
     for name in asked or ():
         if known and name not in known:
             raise unknown("measurement", name, known)
-    return [name for name in asked or telling if name in known][:None if asked else 6]
+    if asked:
+        return [name for name in asked if name in known]
+    return [name for name in telling if any(known.get(name, ()))][:6]

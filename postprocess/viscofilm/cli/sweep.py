@@ -8,6 +8,7 @@ from ..draw import style
 from ..draw.studies import sweep_figure
 from ..errors import InputError
 from ..files import aligned, write_csv
+from ..result import open
 from ..solver import DONE, SOLVER_FAILURE, STOPPED, Solver
 from ..study import sweep
 from . import shared, studies
@@ -66,7 +67,8 @@ def _collect(arguments: argparse.Namespace, axes: Mapping[str, Sequence[str]],
     if statuses == {"not run"}:
         raise InputError(f"{folder} has no run of this sweep")
     write_csv(folder / "sweep.csv", columns, ([row.get(name) for name in columns] for row in rows))
-    names = studies.shown(arguments.measure, columns[len(axes) + 1:-2],
+    names = studies.shown(arguments.measure, {name: [row.get(name) for row in rows]
+                                              for name in columns[len(axes) + 1:-2]},
                           OF_SOLVERS if sweep.OPTIONS in axes else studies.TELLING)
     printed = [*axes, "status", *names]
     print(aligned([printed, *([row.get(name) for name in printed] for row in rows)]))
@@ -78,8 +80,9 @@ def _collect(arguments: argparse.Namespace, axes: Mapping[str, Sequence[str]],
     print(folder / "sweep.csv")
     if names:
         picture = folder / f"sweep.{arguments.format}"
-        with style.applied():
-            style.save(sweep_figure(axes, rows, names), picture)
+        complete = next(row["result"] for row in rows if row["status"] == "complete")
+        with style.applied(), open(folder / complete) as example:
+            style.save(sweep_figure(axes, rows, names, example), picture)
         print(picture)
     if statuses == {"complete"}:
         return DONE

@@ -16,7 +16,7 @@ def figure(result: Result) -> Figure:
     profiles.draw_with_close_up(axes["whole"], axes["near"], curves)
     axes["whole"].legend(ncol=2 if len(curves) > 3 else 1)
     left, right = axes["left"], axes["right"]
-    if is_drop(result):
+    if is_drop(result) or result.setting("initial.shape") == "hole":
         series.draw(left, result, "contact_line")
         series.draw(right, result, "dynamic_angle")
         return picture

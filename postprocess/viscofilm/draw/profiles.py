@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..measure.droplets import RUPTURED, find_droplets
-from ..measure.summary import is_drop
 from ..profile import Array
 from ..result import Frame, Result
 from . import style
@@ -85,7 +84,7 @@ def close_up(frames: Sequence[Frame]) -> tuple[Span, float | None]:
         return (trough - length / 10, trough + length / 10), None
     # Where each profile passes a quarter of the view's height, nearest to where the last one does.
     edges: list[float] = []
-    for profile in dry[::-1] if is_drop(result) else dry[-1:]:
+    for profile in dry[::-1] if np.isnan(result.rupture_time) else dry[-1:]:
         x = profile.x[:-1][np.diff(profile.h > top / 4)]
         if x.size:
             edges.append(x[np.abs(x - edges[0]).argmin()] if edges else x[0])

@@ -8,9 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import InputError, unknown
-from ..measure import (contact_line_motion, cox_voinov, frame_measurements, rest_angle,
-                       track_droplets)
-from ..measure.contact_line import cube_excess
+from ..measure import frame_measurements, track_droplets
 from ..measure.summary import is_drop
 from ..result import Result
 from . import style
@@ -83,51 +81,7 @@ def droplets_figure(results: Sequence[Result]) -> Figure:
                        (paths, "position")):
         axes.set_ylabel(style.with_units(text, first.units("x")))
     for axes in (width, paths):
-        since = "$t$" if isnan(first.rupture_time) else "time since rupture"
-        axes.set_xlabel(style.with_units(since, first.units("time")))
+        axes.set_xlabel(style.age_label(first))
     if len(results) > 1:
         height.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    return picture
-
-
-def contact_line_figure(results: Sequence[Result], fit_times: tuple[float, float] | None = None,
-                        about_rest: bool = False) -> Figure:
-    """Position, speed and the two sides of the Cox-Voinov law, with the fitted range in bold."""
-    picture = style.new_figure(height=5.2)
-    position, speed, excess, law = picture.subplots(2, 2).flat
-    for index, (result, label) in enumerate(zip(results, style.run_labels(results))):
-        motion = contact_line_motion(result)
-        if motion is None:
-            raise InputError(f"{result.path} has no series of a contact line to draw")
-        angle = rest_angle(motion) if about_rest else result.setting("substrate.contact_angle")
-        if isnan(angle):
-            raise InputError(f"{result.path}: the contact line has not come to rest")
-        age, cubes = motion.time - motion.origin, np.abs(cube_excess(motion, angle))
-        capillary = np.abs(motion.capillary)
-        shown = age >= age[-1] * 1e-5
-        # Far below its peak the speed is lost in the error of the time steps.
-        moving = shown & (capillary > 1e-5 * np.nanmax(capillary[shown], initial=0))
-        look = style.run_style(index)
-        position.plot(age[shown], motion.position[shown], label=label, **look)
-        speed.plot(age[moving], np.abs(motion.speed[moving]), **look)
-        excess.plot(age[moving], cubes[moving], **look)
-        law.plot(capillary[moving], cubes[moving], linewidth=0.8, **look)
-        if fit := cox_voinov(motion, angle, fit_times):
-            ends = np.array(fit.capillary)
-            law.plot(ends, fit.prefactor * ends**fit.exponent, color=look["color"], linewidth=2.5,
-                     alpha=0.6, label=f"slope {fit.exponent:.2f} ± {fit.uncertainty:.2f}")
-    first = results[0]
-    since = "$t$" if isnan(first.rupture_time) else "time since rupture"
-    time = style.with_units(since, first.units("time"))
-    cubed = r"$|\theta_D^3 - \theta_" + (r"\mathrm{rest}" if about_rest else "e") + "^3|$"
-    per_time = first.units("x") and f"{first.units('x')}/{first.units('time')}"
-    position.set(xscale="log", xlabel=time, ylabel=style.label(first, "series/contact_line"))
-    speed.set(xscale="log", yscale="log", xlabel=time,
-              ylabel=style.with_units(r"speed $|v_\mathrm{CL}|$", per_time))
-    excess.set(xscale="log", yscale="log", xlabel=time, ylabel=cubed)
-    law.set(xscale="log", yscale="log", xlabel="|Ca|", ylabel=cubed)
-    if len(results) > 1:
-        position.legend()
-    if law.get_legend_handles_labels()[0]:
-        law.legend()
     return picture

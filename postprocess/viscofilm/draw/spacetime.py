@@ -1,5 +1,7 @@
 """The thickness over x and t."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -13,7 +15,8 @@ COLUMNS, ROWS = 1200, 400
 
 
 def draw(axes: style.Axes, result: Result, span: Span | None = None,
-         since_rupture: bool = False) -> None:
+         since_rupture: bool = False, norm: Any = None) -> Any:
+    """Returns the map, for a colour bar."""
     origin = result.rupture_time if since_rupture else 0
     frames = [frame for frame in result.spread(ROWS) if frame.time > origin or not since_rupture]
     if len(frames) < 2:
@@ -27,16 +30,15 @@ def draw(axes: style.Axes, result: Result, span: Span | None = None,
     times = np.array([frame.time for frame in frames]) - origin
     # Each frame fills the time up to half way to its neighbours.
     middles = np.sqrt(times[1:] * times[:-1]) if since_rupture else (times[1:] + times[:-1]) / 2
-    mesh = axes.pcolormesh(edges, [times[0], *middles, times[-1]], h,
-                           norm=LogNorm() if h.max() > 20 * h.min() else Normalize(),
-                           rasterized=True)
-    axes.figure.colorbar(mesh, ax=axes, label=style.label(result, "h"))
+    norm = norm or (LogNorm() if h.max() > 20 * h.min() else Normalize())
     axes.set(xlabel=style.label(result, "x"), ylabel=style.label(result, "time"))
     if since_rupture:
-        axes.set(yscale="log", ylabel=style.with_units("time since rupture", result.units("time")))
+        axes.set(yscale="log", ylabel=style.age_label(result))
+    return axes.pcolormesh(edges, [times[0], *middles, times[-1]], h, norm=norm, rasterized=True)
 
 
 def figure(result: Result, span: Span | None = None, since_rupture: bool = False) -> Figure:
     picture = style.new_figure()
-    draw(picture.subplots(), result, span, since_rupture)
+    picture.colorbar(draw(picture.subplots(), result, span, since_rupture),
+                     label=style.label(result, "h"))
     return picture

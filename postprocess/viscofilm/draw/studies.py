@@ -1,13 +1,16 @@
 """The pictures of a sweep and of a convergence study."""
 
+import textwrap
 from math import nan
 from pathlib import Path
 from typing import Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
+from ..measure import units_of
+from ..result import Result
 from ..study.extrapolation import Estimate
 from ..study.sweep import OPTIONS, Row
 from . import style
@@ -34,7 +37,7 @@ def _name(key: str, value: str) -> str:
 
 
 def sweep_figure(axes_values: Mapping[str, Sequence[str]], rows: Sequence[Row],
-                 names: Sequence[str]) -> Figure:
+                 names: Sequence[str], example: Result) -> Figure:
     """A panel for each measurement, over the longest axis of numbers, else the longest."""
     along = max(axes_values, key=lambda key: (len(axes_values[key]) > 1,
                                               bool(_numbers(axes_values[key])),
@@ -51,13 +54,14 @@ def sweep_figure(axes_values: Mapping[str, Sequence[str]], rows: Sequence[Row],
             look = style.run_style(index) | ({} if numbers else {"linestyle": ""})
             axes.plot(x, [row.get(name, nan) for row in line], label=label,
                       marker=MARKERS[index % len(MARKERS)], **look)
-        axes.set_ylabel(style.symbol(name))
+        axes.set_ylabel(style.named(name, example))
         if _decades([row.get(name, nan) for row in rows]):
             axes.set_yscale("log")
         elif all(isinstance(row.get(name, 0), int) for row in rows):
             axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         if numbers:
-            axes.set(xlabel=style.symbol(along), xscale="log" if _decades(numbers) else "linear")
+            axes.set(xlabel=style.named(along, example),
+                     xscale="log" if _decades(numbers) else "linear")
         else:
             ticks = [_name(along, v) if along == OPTIONS else style.literal(v) for v in values]
             axes.set_xticks(range(len(values)), ticks, rotation=30, ha="right")
@@ -70,24 +74,25 @@ def sweep_figure(axes_values: Mapping[str, Sequence[str]], rows: Sequence[Row],
 
 def ladder_figure(rungs: Sequence[float], sizes: Sequence[float], xlabel: str,
                   columns: Mapping[str, Sequence[float]],
-                  estimates: Mapping[str, Estimate]) -> Figure:
+                  estimates: Mapping[str, Estimate], example: Result) -> Figure:
     """The distance of each rung from the estimate, with the line of the observed order."""
     picture, panels = style.panels(len(columns))
     for axes, (name, values) in zip(panels, columns.items()):
         estimate = estimates[name]
         axes.set_title(f"{style.symbol(name)} = {estimate.value:.8g} ± {estimate.error:.2g}\n"
                        + (f"order {estimate.order:.2f}" if estimate.verdict == "asymptotic"
-                          else estimate.verdict), fontsize=8)
+                          else textwrap.fill(estimate.verdict, 40)), fontsize=8)
         if estimate.verdict == "asymptotic":
             distance = np.abs(np.array(values) - estimate.value)
             axes.plot(rungs, distance, "o")
             axes.plot(rungs, distance[-1] * (np.array(sizes) / sizes[-1])**estimate.order,
                       **style.GUIDE)
-            axes.set(yscale="log", ylabel="distance from the limit")
+            axes.set(yscale="log", ylabel=style.with_units("distance from the limit",
+                                                           units_of(name, example)))
         else:
             axes.plot(rungs, values, "o-", color=style.COLOURS[bool(estimate.doubt)])
-            axes.set_ylabel(style.symbol(name))
+            axes.set_ylabel(style.named(name, example))
         axes.set(xscale="log", xlabel=xlabel)
         axes.set_xticks(rungs, [f"{rung:.6g}" for rung in rungs])
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.set_xticks([], minor=True)
     return picture

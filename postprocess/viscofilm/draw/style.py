@@ -1,5 +1,6 @@
 """The look that all pictures share, and the way that they are labelled and saved."""
 
+import re
 from pathlib import Path
 from typing import Any, ContextManager, Sequence
 
@@ -8,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..files import replacing
+from ..measure.units import units_of
 from ..profile import Array
 from ..result import Result
 
@@ -34,6 +36,7 @@ _SYMBOLS = {
     "substrate.slip_length": "$b$", "substrate.precursor": "$h_*$",
     "substrate.contact_angle": r"$\theta_e$", "gravity.strength": "$G$",
     "time": "$t$", "x": "$x$", "y": "$y$", "h": "$h$", "pressure": "$p$", "Q": "$Q$", "R": "$R$",
+    "cox_voinov_exponent": "Cox-Voinov exponent", "h_error": "relative error of $h$",
     "series/time": "$t$", "series/dt": r"time step $\Delta t$", "series/h_min": r"min $h$",
     "series/h_max": r"max $h$", "series/max_relative_rate": r"max $|h_t/h|$",
     "series/contact_line": r"contact line $x_\mathrm{CL}$",
@@ -69,11 +72,24 @@ def literal(text: str) -> str:
 
 def symbol(name: str) -> str:
     """How a case key, a dataset or a measurement is written in a picture."""
-    return _SYMBOLS.get(name) or literal(name.removeprefix("series/").replace("_", " "))
+    return (_SYMBOLS.get(name) or _SYMBOLS.get(f"series/{name}")
+            or literal(name.removeprefix("series/").replace("_", " ")))
 
 
 def with_units(text: str, units: str) -> str:
-    return f"{text} ({literal(units)})" if units else text
+    powers = re.sub(r"-?\d+", r"$^{\g<0>}$", literal(units))
+    return f"{text} ({powers})" if units else text
+
+
+def named(name: str, result: Result) -> str:
+    """An axis label for a measurement or a case key."""
+    return with_units(symbol(name), units_of(name, result))
+
+
+def _setting(result: Result, key: str) -> str:
+    units = units_of(key, result)
+    ending = "°" if units == "degree" else f" {units}"
+    return f"{symbol(key)} = {result.setting(key, 0):g}{ending}".rstrip()
 
 
 def label(result: Result, dataset: str) -> str:
@@ -86,20 +102,27 @@ def time_label(result: Result, time: float) -> str:
     return f"$t$ = {time:.6g} {literal(result.units('time'))}".rstrip()
 
 
+def age_label(result: Result) -> str:
+    """For a time that is counted from rupture, if there is one."""
+    since = "$t$" if np.isnan(result.rupture_time) else "time since rupture"
+    return with_units(since, result.units("time"))
+
+
 def title(result: Result) -> str:
     keys = ("fluid.relaxation_time", "fluid.retardation_time", "substrate.slip_length",
             "substrate.precursor")
-    values = ", ".join(f"{symbol(key)} = {result.setting(key, 0):g}" for key in keys)
+    values = ", ".join(_setting(result, key) for key in keys)
     status = "" if result.status == "complete" else f" ({literal(result.status)})"
     return f"{literal(result.path.name)}{status}:  {values}"
 
 
 def run_labels(results: Sequence[Result]) -> list[str]:
     """Names runs by the physics in which they differ, or else by their files."""
+    # Without a relaxation time there can be no retardation time, so that needs no mention.
     keys = [key for key in _SYMBOLS if "." in key
-            and len({result.setting(key, 0) for result in results}) > 1]
-    labels = [", ".join(f"{symbol(key)} = {result.setting(key, 0):g}" for key in keys)
-              for result in results]
+            and len({result.setting(key, 0) for result in results
+                     if "retardation" not in key or result.setting("fluid.relaxation_time")}) > 1]
+    labels = [", ".join(_setting(result, key) for key in keys) for result in results]
     if keys and len(set(labels)) == len(labels):
         return labels
     stems = [result.path.stem for result in results]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import isnan, nan
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import savgol_filter
 from scipy.stats import linregress
@@ -13,7 +14,7 @@ from ..result import Result
 
 SAMPLES_PER_DECADE = 200
 WINDOW = 41  # samples: a fifth of a decade, which averages out the crossing of cells
-FITTED_TRAVEL = (0.2, 0.9)  # the part of the line's way on which Cox-Voinov is fitted
+SLOWED = 0.8  # of the peak of Ca, where the fit of Cox-Voinov's law begins
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Motion:
     speed: Array  # along +x; NaN where the steepest point jumps from one flank to another
     capillary: Array  # the speed in model units
     angle: Array  # degrees
+    relaxation_time: float = 0
 
 
 def contact_line_motion(result: Result) -> Motion | None:
@@ -34,7 +36,8 @@ def contact_line_motion(result: Result) -> Motion | None:
         return None
     origin = 0.0 if isnan(result.rupture_time) else result.rupture_time
     age = result.series["time"] - origin
-    known = (age > 0) & np.isfinite(result.series["contact_line"])
+    known = (age > 0) & (np.diff(age, prepend=-np.inf) > 0) & np.isfinite(
+        result.series["contact_line"] + result.series["dynamic_angle"])
     if known.sum() < 5:
         return None
     age, line = age[known], result.series["contact_line"][known]
@@ -42,14 +45,15 @@ def contact_line_motion(result: Result) -> Motion | None:
         line = np.unwrap(line, period=result.length[0])
     decades = np.log10(age[-1] / age[0])
     ages = np.geomspace(age[0], age[-1], max(int(decades * SAMPLES_PER_DECADE), WINDOW))
-    position = np.interp(ages, age, line)
+    position = PchipInterpolator(age, line)(ages)
     speed = savgol_filter(position, WINDOW, 3, deriv=1, delta=np.log(ages[1] / ages[0])) / ages
     jumps = np.concatenate([[0], np.cumsum(np.abs(np.diff(line)) > 0.05 * result.length[0])])
     in_jump = np.gradient(np.interp(ages, age, jumps)) > 0
     speed[maximum_filter1d(in_jump, WINDOW)] = nan
     return Motion(origin, origin + ages, position, speed,
                   speed * result.attrs["time_scale"] / result.attrs["length_scale"],
-                  np.interp(ages, age, result.series["dynamic_angle"][known]))
+                  PchipInterpolator(age, result.series["dynamic_angle"][known])(ages),
+                  result.relaxation_time)
 
 
 def rest_angle(motion: Motion) -> float:
@@ -79,25 +83,43 @@ def cube_excess(motion: Motion, angle: float) -> Array:
     return np.asarray(np.radians(motion.angle)**3 - np.radians(angle)**3)
 
 
+def slowing(motion: Motion) -> int:
+    """The sample from which the line only slows down.
+
+    That is the peak of Ca once a relaxation time has passed and the angle has made half of its
+    change. Before, the start's corner is rounding off and the elastic stress is building
+    up, and the line may even move backwards.
+    """
+    relaxed = int(np.searchsorted(motion.time[:-1], motion.origin + motion.relaxation_time))
+    to_go = np.abs(motion.angle - motion.angle[-1])
+    half = max(int(np.flatnonzero(to_go >= to_go.max() / 2)[-1]), relaxed)
+    return half + int(np.nan_to_num(np.abs(motion.capillary[half:])).argmax())
+
+
+def _decade(motion: Motion, excess: Array) -> tuple[float, float]:
+    peak, capillary = slowing(motion), np.abs(motion.capillary)
+    first = peak + int(np.argmax(capillary[peak:] <= SLOWED * capillary[peak]))
+    past = (capillary[first:] < capillary[first] / 10) | (
+        excess[first:] * excess[first] < excess[first]**2 / 10)
+    return motion.time[first], motion.time[first + int(past.argmax()) - 1 if past.any() else -1]
+
+
 def cox_voinov(motion: Motion, angle: float,
                times: tuple[float, float] | None = None) -> CoxVoinov | None:
     """Fits the law about the equilibrium `angle`; nothing if too few samples can be used.
 
-    Without `times`, the fit covers 20% to 90% of the line's travel: after the start's corner has
-    gone, and before both sides of the law vanish. Residuals are smooth and so make the standard
-    error too small. The uncertainty is therefore at least half the difference between the
-    exponents of the two halves of the range.
+    Without `times`, the fit begins once the line has slowed, and ends when either side of the law
+    has fallen tenfold. Residuals are smooth and so make the standard error too small. The
+    uncertainty is therefore at least half the difference between the exponents of the two halves
+    of the range.
     """
-    if times is None:
-        way = np.abs(motion.position - motion.position[0])
-        first, last = (int(np.argmax(way >= part * way[-1])) for part in FITTED_TRAVEL)
-        times = (motion.time[first], motion.time[last])
     excess = cube_excess(motion, angle)
+    times = times or _decade(motion, excess)
     used = (motion.time >= times[0]) & (motion.time <= times[1]) & (np.abs(motion.capillary) > 0)
     if used.sum() < 10 or not (np.all(excess[used] > 0) or np.all(excess[used] < 0)):
         return None
     capillary, time = np.abs(motion.capillary[used]), motion.time[used]
-    if capillary.max() < 1.1 * capillary.min():
+    if capillary.max() < 1.25 * capillary.min():
         return None
     x, y = np.log(capillary), np.log(np.abs(excess[used]))
     whole = linregress(x, y)

@@ -16,12 +16,13 @@ PROMINENCE = 0.5  # in h*
 RUPTURED = 2.0  # in h*
 NECK = 0.25  # a thick film is unruptured and above this fraction of the lower maximum beside it
 FOOT = 0.01  # a droplet ends at this fraction of its height, so the precursor is not part of it
+REACH = 1.5  # nor does a secondary one reach further from its apex than so many widths
 
 
 @dataclass(frozen=True)
 class Droplet:
-    """Width and volume are measured from the thinnest point of the profile upwards, and are
-    those of the whole droplet where a wall cuts it."""
+    """Width and volume are measured upwards from the higher of the valleys on its two sides, and
+    are those of the whole droplet where a wall cuts it."""
 
     main: bool
     position: float
@@ -83,14 +84,17 @@ class Landscape:
         pair = [below[0], below[0] - step]
         return float(np.interp(level, self.h[pair], self.x[pair]))
 
-    def _volume(self, left: float, right: float) -> float:
-        inside = slice(*np.searchsorted(self.x, [left, right]))
-        areas = self.widths[inside]
+    def _volume(self, left: float, right: float, base: float) -> float:
+        first, last = np.searchsorted(self.x, [left, right])
+        inside = slice(max(first - 1, 0), last + 1)
+        x, widths = self.x[inside], self.widths[inside]
+        # The cells at the ends count in part, so that the volume converges smoothly.
+        areas = np.maximum(np.minimum(x + widths / 2, right) - np.maximum(x - widths / 2, left), 0)
         if self.profile.axisymmetric:
             # A drop on the axis or on the wall must not count its mirror image.
             cells, source = self.profile.h.size, self.source[inside]
-            areas = np.where(source < cells, self.profile.areas[source % cells], 0)
-        return float(areas @ (self.h[inside] - self.h[0]))
+            areas *= np.where(source < cells, self.profile.areas[source % cells] / widths, 0)
+        return float(areas @ (self.h[inside] - base))
 
     def droplets(self) -> list[Droplet]:
         inner = [self.valley(a[-1], b[0]) for a, b in zip(self.groups, self.groups[1:])]
@@ -107,15 +111,19 @@ class Landscape:
         apex = max(own, key=lambda peak: self.h[peak])
         position, height = summit(self.x, self.h, apex)
         shift = self.x[apex] - self.profile.x[self.source[apex]]
+        base = max(self.h[first], self.h[last])
 
         def span(fraction: float) -> tuple[float, float]:
-            level = self.h[0] + fraction * (height - self.h[0])
+            level = base + fraction * (height - base)
             above = [peak for peak in group if self.h[peak] > level] or [apex]
             return self.crossing(above[0], first, level), self.crossing(above[-1], last, level)
 
         (left, right), half = span(FOOT), span(0.5)
-        return Droplet(self.is_main(group), position - shift, height, half[1] - half[0],
-                       self._volume(left, right), left - shift, right - shift,
+        main, width = self.is_main(group), half[1] - half[0]
+        if not main:
+            left, right = max(left, position - REACH * width), min(right, position + REACH * width)
+        return Droplet(main, position - shift, height, width,
+                       self._volume(left, right, base), left - shift, right - shift,
                        self._copies(apex, left - shift, right - shift))
 
     def _copies(self, apex: int, left: float, right: float) -> int:

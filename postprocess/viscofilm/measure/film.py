@@ -89,10 +89,7 @@ def strain(result: Result) -> Strain:
     time, rate = result.series["time"], result.series["max_relative_rate"]
     if not np.isfinite(rate).any():
         return Strain(nan, nan, nan, None)
-    relaxation = float(result.setting("fluid.relaxation_time", 0))
-    if relaxation == result.setting("fluid.retardation_time", 0):
-        relaxation = 0
-    peak = int(np.nanargmax(rate))
+    relaxation, peak = result.relaxation_time, int(np.nanargmax(rate))
     past = time[relaxation * rate > WEISSENBERG_LIMIT]
     return Strain(float(rate[peak]), float(time[peak]), float(relaxation * rate[peak]),
                   (float(past[0]), float(past[-1])) if past.size else None)

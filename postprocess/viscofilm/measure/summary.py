@@ -1,6 +1,6 @@
 """The named measurements of a run: what `info`, `sweep` and `converge` report."""
 
-from math import nan
+from math import isnan, nan
 
 import numpy as np
 
@@ -21,7 +21,11 @@ def is_drop(result: Result) -> bool:
 
 
 def has_contact_line(result: Result) -> bool:
-    return is_drop(result) or bool((result.series["h_min"] <= RUPTURED * result.precursor).any())
+    """A film that starts below 2h* is thin, not ruptured, until it parts into high drops."""
+    if is_drop(result) or not isnan(result.rupture_time):
+        return True
+    dry = RUPTURED * result.precursor
+    return bool(((result.series["h_min"] <= dry) & (result.series["h_max"] > 2 * dry)).any())
 
 
 def frame_measurements(frame: Frame) -> dict[str, float]:
@@ -38,7 +42,8 @@ def frame_measurements(frame: Frame) -> dict[str, float]:
         for size in ("height", "width", "volume"):
             sizes = [getattr(droplet, size) for droplet in chosen]
             values[f"{kind}_{size}"] = float(np.mean(sizes)) if sizes else nan
-    hole = None if frame.result.setting("initial.shape") == "drop" else find_hole(profile)
+    dewets = frame.result.setting("initial.shape") != "drop" and has_contact_line(frame.result)
+    hole = find_hole(profile) if dewets else None
     values["hole_radius"] = hole.radius if hole else nan
     values["rim_height"] = hole.rim_height if hole else nan
     values["hole_centre_h"] = (
@@ -59,8 +64,8 @@ def _contact_line(result: Result, fit_times: tuple[float, float] | None) -> dict
                         ("cox_voinov_rest", values["rest_angle"])):
         if fit := cox_voinov(motion, angle, fit_times):
             values |= {f"{name}_exponent": fit.exponent, f"{name}_uncertainty": fit.uncertainty,
-                       "cox_voinov_from_time": fit.times[0], "cox_voinov_to_time": fit.times[1],
-                       "cox_voinov_from_ca": fit.capillary[0], "cox_voinov_to_ca": fit.capillary[1]}
+                       f"{name}_from_time": fit.times[0], f"{name}_to_time": fit.times[1],
+                       f"{name}_from_ca": fit.capillary[0], f"{name}_to_ca": fit.capillary[1]}
     return values
 
 

@@ -30,40 +30,38 @@ def _gap(old: Droplet, new: Droplet, profile: Profile) -> float:
     return max(new.left + shift - old.right, old.left - new.right - shift)
 
 
-def _absorbed(lost: Droplet, before: Droplet, after: Droplet, profile: Profile) -> bool:
-    """Main drops gain all that drains through the precursor, so for them only touching counts."""
-    gained = after.volume * after.copies - before.volume * before.copies
-    return _gap(lost, after, profile) < 0 or (
-        not after.main and gained > lost.volume * lost.copies / 2)
+def _advance(alive: list[Track], droplets: list[Droplet], profile: Profile) -> dict[int, Track]:
+    """The track that each of the new droplets continues. The other tracks get their fates."""
+    claims = []
+    for track in alive:
+        old = track.droplets[-1]
+        track.fate = "drained"
+        if droplets:
+            gap, _, nearest = min(
+                (max(_gap(old, new, profile), 0), abs(_offset(old, new, profile)), index)
+                for index, new in enumerate(droplets))
+            claims.append((gap, -old.volume, track.number, nearest, track))
+    heirs: dict[int, Track] = {}
+    for gap, _, _, nearest, track in sorted(claims):
+        heir = heirs.setdefault(nearest, track)
+        if heir is track:
+            track.fate = "remains"
+        elif gap == 0:
+            track.fate, track.merged_into = "merged", heir.number
+    return heirs
 
 
 def track_droplets(frames: Iterable[tuple[float, Profile]]) -> list[Track]:
     """Follows each droplet to the nearest one of the next frame, given (time, profile) pairs."""
     tracks: list[Track] = []
-    alive: list[Track] = []
+    heirs: dict[int, Track] = {}
     for time, profile in frames:
         droplets = find_droplets(profile)
-        heirs: dict[int, Track] = {}
-        for track in sorted(alive, key=lambda each: -each.droplets[-1].volume):
-            old = track.droplets[-1]
-            if not droplets:
-                track.fate = "drained"
-                continue
-            nearest = min(range(len(droplets)),
-                          key=lambda i: (max(_gap(old, droplets[i], profile), 0),
-                                         abs(_offset(old, droplets[i], profile))))
-            heir = heirs.setdefault(nearest, track)
-            if heir is track:
-                continue
-            if _absorbed(old, heir.droplets[-1], droplets[nearest], profile):
-                track.fate, track.merged_into = "merged", heir.number
-            else:
-                track.fate = "drained"
+        heirs = _advance(list(heirs.values()), droplets, profile)
         for index, droplet in enumerate(droplets):
             if index not in heirs:
                 heirs[index] = Track(len(tracks))
                 tracks.append(heirs[index])
             heirs[index].times.append(time)
             heirs[index].droplets.append(droplet)
-        alive = list(heirs.values())
     return tracks

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -40,7 +41,7 @@ class Runner:
         finished = len(runs) - len(waiting)
         if finished:
             print(f"keeping {finished} of {len(runs)} runs from before", file=sys.stderr)
-        with self._passing_on_signals():
+        with tempfile.TemporaryDirectory() as self._scratch, self._passing_on_signals():
             while self._active or (waiting and not self._stopping):
                 if waiting and not self._stopping and len(self._active) < self.jobs:
                     run = waiting.pop(0)
@@ -76,8 +77,10 @@ class Runner:
                    *(["--walltime", self.walltime] if self.walltime else []), *run.options]
         environment = dict(os.environ)
         if self.jobs > 1:
-            # Open MPI would bind every run to the same cores.
+            # Open MPI would bind every run to the same cores, and a run that ends may remove the
+            # session folder of one that starts.
             environment.setdefault("OMPI_MCA_hwloc_base_binding_policy", "none")
+            environment["OMPI_MCA_orte_tmpdir_base"] = tempfile.mkdtemp(dir=self._scratch)
         run.folder.mkdir(parents=True, exist_ok=True)
         with run.log.open("ab") as log:
             # In a session of its own, a run gets a Ctrl-C once: from here.

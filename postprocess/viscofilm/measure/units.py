@@ -1,0 +1,22 @@
+"""The units of measurements, and of the case keys that label pictures."""
+
+from ..result import Result
+
+# By the ending of the name.
+_SI = (
+    (("_time", "_time_error"), "s"), (("_rate",), "s-1"), (("_speed",), "m s-1"),
+    (("wavenumber", "boundary_density"), "m-1"), (("euler_density",), "m-2"),
+    (("_height", "_width", "_radius", "_h", "h_min", "h_max", "contact_line", "_length",
+      "precursor", "thickness", "roughness"), "m"),
+)
+
+
+def units_of(name: str, result: Result) -> str:
+    """Empty for a pure number, and for all but angles in a result without units."""
+    if name.endswith("_angle"):
+        return "degree"
+    if name == "energy" or name.endswith("_volume"):
+        return result.units("series/energy" if name == "energy" else "series/mass")
+    if not result.units("h"):
+        return ""
+    return next((units for endings, units in _SI if name.endswith(endings)), "")
