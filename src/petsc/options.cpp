@@ -17,6 +17,12 @@ std::optional<std::string> option(const std::string& name) {
   return text;
 }
 
+std::optional<std::string> option(const RenamedOption& names) {
+  const auto before = option(names.before);
+  const auto since = option(names.since_3_25);
+  return since ? since : before;
+}
+
 std::optional<double> number_option(const std::string& name) {
   double value = 0;
   PetscBool given = PETSC_FALSE;

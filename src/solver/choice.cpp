@@ -86,7 +86,7 @@ void choose_scheme(const Case& problem, SolverChoice& choice) {
   refuse_option("-ts_time_span", "the case says when to write. Use --set output.times=[...]");
   refuse_option("-ts_exact_final_time", "the last step always ends on time.end");
   choice.fixed_step = option("-ts_adapt_type") == "none";
-  if (choice.fixed_step && !option("-ts_dt") && !option("-ts_time_step")) {
+  if (choice.fixed_step && !option(petsc::time_step_option)) {
     throw InputError("-ts_adapt_type none needs the step: add -ts_dt");
   }
   choice.tolerance = {option_within("-ts_rtol", problem.time.tolerance, 0, 0.1, ""),

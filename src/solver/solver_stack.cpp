@@ -1,5 +1,7 @@
 #include "viscofilm/solver/solver_stack.hpp"
 
+#include <deque>
+
 #include "flush_denormals.hpp"
 #include "viscofilm/petsc/options.hpp"
 
@@ -35,12 +37,16 @@ SolverStack::SolverStack(Equation& equation)
     prepare_stock_scheme();
   }
 
-  const petsc::OptionOverride scheme("-ts_type", choice.ts);
-  const petsc::OptionOverride nonlinear("-snes_type", choice.snes);
-  const petsc::OptionOverride linear("-ksp_type", choice.ksp);
-  const petsc::OptionOverride preconditioner("-pc_type", choice.pc);
-  const petsc::OptionOverride norm("-ts_adapt_wnormtype",
-                                   petsc::option("-ts_adapt_wnormtype").value_or("infinity"));
+  std::deque<petsc::OptionOverride> settled;
+  settled.emplace_back("-ts_type", choice.ts);
+  settled.emplace_back("-snes_type", choice.snes);
+  settled.emplace_back("-ksp_type", choice.ksp);
+  settled.emplace_back("-pc_type", choice.pc);
+  settled.emplace_back("-ts_adapt_wnormtype",
+                       petsc::option("-ts_adapt_wnormtype").value_or("infinity"));
+  for (const auto& renamed : {petsc::time_step_option, petsc::rejections_option}) {
+    if (const auto value = petsc::option(renamed)) settled.emplace_back(renamed.name(), *value);
+  }
   check(TSSetFromOptions(ts));
   SNES snes = nullptr;
   check(TSGetSNES(ts, &snes));

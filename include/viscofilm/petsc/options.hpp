@@ -3,10 +3,13 @@
 #include <optional>
 #include <string>
 
+#include "viscofilm/petsc/versions.hpp"
+
 namespace viscofilm::petsc {
 
 /// An option's value in lower case, empty for a bare flag. Asking marks the option as used.
 std::optional<std::string> option(const std::string& name);
+std::optional<std::string> option(const RenamedOption& names);
 std::optional<double> number_option(const std::string& name);
 bool flag_option(const std::string& name);
 

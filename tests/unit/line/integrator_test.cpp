@@ -136,6 +136,14 @@ TEST(Options, WrongChoicesAreRefusedWithTheReason) {
   }
 }
 
+TEST(Options, RenamedOnesWorkByEitherName) {
+  for (const std::string name : {"-ts_dt", "-ts_time_step"}) {
+    Simulation run(small_film({}), "-ts_adapt_type none " + name + " 0.25");
+    run.integrator.step();
+    EXPECT_EQ(run.integrator.time(), 0.25) << name;
+  }
+}
+
 TEST(Options, CorrectionsAreNoted) {
   EXPECT_TRUE(Simulation(small_film({})).integrator.notes().empty());
   for (const std::string options :
