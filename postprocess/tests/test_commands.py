@@ -20,7 +20,7 @@ def table(text):
 def test_info(post):
     write_result("a.h5", rupture_time=0.5, status="failed", status_reason="no convergence")
     printed = post("info", "a.h5")
-    assert "400 uniform cells" in printed.out and "failed: no convergence" in printed.err
+    assert "400 uniform cells" in printed.out and "'failed': no convergence" in printed.err
     measured = json.loads(post("info", "a.h5", "--json").out)["measurements"]
     assert (measured["rupture_time"], measured["secondary_droplets"]) == (0.5, 1)
     assert measured["hole_centre_h"] == pytest.approx(0.11, rel=0.01)

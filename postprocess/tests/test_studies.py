@@ -78,8 +78,10 @@ def test_a_bad_study_is_refused_before_any_run(post, case, tmp_path, words, caus
 
 def test_solvers_are_compared_by_their_error(post, case):
     Path("first.opts").write_text("-ts_type theta\n-ts_theta_theta 1\n")
-    Path("second.opts").write_text("-ts_type theta\n")
-    post("sweep", case, "--options-files", ".", "--set", "time.tolerance=1e-5")
+    Path("second.opts").write_text("-ts_type theta\n-ksp_mistyped 1\n")
+    Path("surface-only.opts").write_text("")
+    printed = post("sweep", case, "--options-files", ".", "--set", "time.tolerance=1e-5", "-j", 2)
+    assert "-ksp_mistyped" in printed.err
     first, second = table("film-sweep/sweep.csv")
     assert float(first["h_error"]) > float(second["h_error"]) > 0
     assert int(first["steps"]) > int(second["steps"])

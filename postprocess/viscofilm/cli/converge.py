@@ -70,6 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
     for rung, outcome in outcomes.items():
         if outcome.status != "complete":
             shared.warn(f"{runs[rung].label} is left out: {outcome.reason or outcome.status}")
+    studies.pass_on_warnings(list(runs.values())[::-1])
     measured = {rung: outcome.values for rung, outcome in outcomes.items() if outcome.values}
     if len(measured) < 3:
         shared.warn("fewer than three runs are complete, which is too few to extrapolate")

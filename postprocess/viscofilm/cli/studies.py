@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -73,6 +74,17 @@ def with_inputs(base: Run, resolved: dict[str, Any], varied: Collection[str] = (
                 "substrate.pattern.path": resolved["substrate"].get("pattern", {})}
     return replace(base, inputs=tuple(Path(section["path"]) for key, section in sections.items()
                                       if "path" in section and key not in varied))
+
+
+def pass_on_warnings(runs: Sequence[Run]) -> None:
+    """Once for all the warnings that differ only in their numbers."""
+    alike: dict[str, list[str]] = {}
+    for run in runs:
+        for text in run.warnings():
+            alike.setdefault(re.sub(r"[-+.e]*\d[-+.e\d]*", "", text), []).append(
+                f"{run.label}: {text}")
+    for first, *others in alike.values():
+        shared.warn(first + (f" (and {len(others)} more like it)" if others else ""))
 
 
 def shown(asked: Sequence[str] | None, known: Mapping[str, Sequence[Any]],

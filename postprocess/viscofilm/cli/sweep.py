@@ -48,6 +48,13 @@ def _axes(arguments: argparse.Namespace) -> dict[str, list[str]]:
     return axes
 
 
+def _drop_surface_options(axes: dict[str, list[str]], named: Sequence[Path]) -> None:
+    """On a line, a folder's surface-*.opts would only run the default solver under other names."""
+    if kept := [file for file in axes.get(sweep.OPTIONS, ())
+                if Path(file) in named or not Path(file).name.startswith("surface-")]:
+        axes[sweep.OPTIONS] = kept
+
+
 def _resolve_any(solver: Solver, members: Sequence[sweep.Member]) -> dict[str, Any]:
     """A mistake that the first, middle and last run share stops the sweep before it begins."""
     refusals = []
@@ -68,13 +75,14 @@ def _collect(arguments: argparse.Namespace, axes: Mapping[str, Sequence[str]],
         raise InputError(f"{folder} has no run of this sweep")
     write_csv(folder / "sweep.csv", columns, ([row.get(name) for name in columns] for row in rows))
     names = studies.shown(arguments.measure, {name: [row.get(name) for row in rows]
-                                              for name in columns[len(axes) + 1:-2]},
+                                              for name in columns[len(axes) + 1:-len(sweep.NOTES)]},
                           OF_SOLVERS if sweep.OPTIONS in axes else studies.TELLING)
     printed = [*axes, "status", *names]
     print(aligned([printed, *([row.get(name) for name in printed] for row in rows)]))
     for member, row in zip(members, rows):
         if row["reason"]:
             shared.warn(f"{member.run.label}: {row['reason']}")
+    studies.pass_on_warnings([member.run for member in members])
     if any(each.reference and each.reference.outcome().status != "complete" for each in members):
         shared.warn("errors are missing because a reference run is not complete")
     print(folder / "sweep.csv")
@@ -93,6 +101,8 @@ def run(arguments: argparse.Namespace) -> int:
     axes, base = _axes(arguments), studies.base_run(arguments)
     runner = studies.runner(arguments, alone=sweep.OPTIONS in axes)
     resolved = _resolve_any(runner.solver, sweep.members(base, axes))
+    if resolved["domain"]["geometry"] != "surface" and "domain.geometry" not in axes:
+        _drop_surface_options(axes, arguments.options_files)
     members = sweep.members(studies.with_inputs(base, resolved, axes), axes)
     if sweep.OPTIONS in axes:
         members = sweep.with_references(members, resolved["time"]["tolerance"],

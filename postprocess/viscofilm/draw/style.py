@@ -36,6 +36,7 @@ _SYMBOLS = {
     "substrate.slip_length": "$b$", "substrate.precursor": "$h_*$",
     "substrate.contact_angle": r"$\theta_e$", "gravity.strength": "$G$",
     "time": "$t$", "x": "$x$", "y": "$y$", "h": "$h$", "pressure": "$p$", "Q": "$Q$", "R": "$R$",
+    "newton_iterations": "Newton iterations", "krylov_iterations": "Krylov iterations",
     "cox_voinov_exponent": "Cox-Voinov exponent", "h_error": "relative error of $h$",
     "series/time": "$t$", "series/dt": r"time step $\Delta t$", "series/h_min": r"min $h$",
     "series/h_max": r"max $h$", "series/max_relative_rate": r"max $|h_t/h|$",

@@ -90,8 +90,7 @@ def warnings(result: Result) -> list[str]:
     notes = []
     if result.status != "complete":
         reason = result.attrs.get("status_reason")
-        notes.append(f"the run is not complete but {result.status}"
-                     + (f": {reason}" if reason else ""))
+        notes.append(f"the run's status is '{result.status}'" + (f": {reason}" if reason else ""))
     strained = strain(result)
     if strained.strained:
         first, last = strained.strained

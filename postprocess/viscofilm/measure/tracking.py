@@ -26,8 +26,8 @@ def _offset(old: Droplet, new: Droplet, profile: Profile) -> float:
 
 def _gap(old: Droplet, new: Droplet, profile: Profile) -> float:
     """The bare substrate between two feet; negative where they overlap."""
-    shift = _offset(old, new, profile) - (new.position - old.position)
-    return max(new.left + shift - old.right, old.left - new.right - shift)
+    shifts = (-profile.length, 0, profile.length) if profile.periodic else (0,)
+    return min(max(new.left + shift - old.right, old.left - new.right - shift) for shift in shifts)
 
 
 def _advance(alive: list[Track], droplets: list[Droplet], profile: Profile) -> dict[int, Track]:

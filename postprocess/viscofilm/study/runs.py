@@ -55,6 +55,12 @@ class Run:
     def log(self) -> Path:
         return self.result.with_suffix(".log")
 
+    def warnings(self) -> list[str]:
+        """What the solver warned of, such as an unused option or too few cells."""
+        lines = self.log.read_text("utf-8", "replace").splitlines() if self.log.exists() else []
+        return list(dict.fromkeys(line.removeprefix("warning: ") for line in lines
+                                  if line.startswith("warning: ")))
+
     def outcome(self, measured: bool = False) -> Outcome:
         """With `measured`, a complete run comes with its measurements and costs."""
         if not self.result.exists():

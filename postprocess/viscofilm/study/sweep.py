@@ -16,6 +16,7 @@ from .runs import Run
 
 OPTIONS = "options"  # the axis of solver option files
 MOST_RUNS = 10_000
+NOTES = ("reason", "warnings", "result")  # the last columns of the table
 TIGHTENING = 100  # of the reference's tolerance
 
 Row = dict[str, Any]
@@ -111,5 +112,6 @@ def table(sweep: Sequence[Member]) -> tuple[list[str], list[Row]]:
                 values |= {k: v for k, v in errors(result, reference).items() if math.isfinite(v)}
         measured |= dict.fromkeys(values)
         rows.append({**member.point, "status": outcome.status, **values, "reason": outcome.reason,
+                     "warnings": " | ".join(member.run.warnings()),
                      "result": member.run.result.name})
-    return [*sweep[0].point, "status", *measured, "reason", "result"], rows
+    return [*sweep[0].point, "status", *measured, *NOTES], rows
