@@ -4,12 +4,6 @@ from viscofilm.cli.main import main
 
 
 @pytest.fixture
-def solver(program):
-    """Lets the commands find the built solver, and run it as the system tests do."""
-    return program
-
-
-@pytest.fixture
 def post(capsys, tmp_path, monkeypatch):
     """post("info", "a.h5") runs a command in the test's folder and returns its out and err."""
     monkeypatch.chdir(tmp_path)

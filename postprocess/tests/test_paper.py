@@ -9,7 +9,7 @@ from viscofilm.paper import claims
 from viscofilm.paper.figures import FIGURES
 
 
-def test_quick_mode_draws_every_figure_and_judges_every_claim(post, solver):
+def test_quick_mode_draws_every_figure_and_judges_every_claim(post, program):
     post("paper", "--quick", "--jobs", 1, "--dpi", 40)
     for name in FIGURES:
         assert np.asarray(Image.open(f"paper-quick/{name}.png")).std() > 10

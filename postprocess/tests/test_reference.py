@@ -1,16 +1,14 @@
 """Short rows of tests/reference, through the solver and the measurements."""
 
 import importlib.util
-from pathlib import Path
 
 import pytest
 
-SCRIPT = Path(__file__).resolve().parents[2] / "tests" / "reference" / "compare.py"
-
 
 @pytest.fixture
-def compare(solver, capsys):
-    spec = importlib.util.spec_from_file_location("compare", SCRIPT)
+def compare(program, repository, capsys):
+    script = repository / "tests" / "reference" / "compare.py"
+    spec = importlib.util.spec_from_file_location("compare", script)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return lambda *words: (module.main([*words, "--jobs", "1"]), capsys.readouterr().out)

@@ -22,7 +22,7 @@ time: {end: 250}
 
 
 @pytest.fixture
-def case(tmp_path, solver):
+def case(tmp_path, program):
     (tmp_path / "film.yaml").write_text(CASE)
     return "film.yaml"
 
@@ -98,6 +98,12 @@ def test_a_stopped_sweep_goes_on_from_its_checkpoint(post, case, tmp_path):
             time.sleep(0.005)
         sweep.send_signal(signal.SIGTERM)
         assert sweep.wait(60) == 85
+    stopped = stamps("film-sweep")
+    checkpoint = Path(f"{min(stopped)}.checkpoint")
+    saved = checkpoint.read_bytes()
+    checkpoint.write_bytes(saved[:100])
+    assert "refused" in post(*words, status=85).err and stamps("film-sweep") == stopped
+    checkpoint.write_bytes(saved)
     post(*words)
     with viscofilm.open(*stamps("film-sweep")) as result:
         assert result.status == "complete" and " resume " in result.attrs["command"]

@@ -18,7 +18,6 @@ from .runs import Run
 class _Job:
     run: Run
     process: "subprocess.Popen[bytes]"
-    resumed: bool
 
 
 @dataclass
@@ -44,17 +43,11 @@ class Runner:
         with tempfile.TemporaryDirectory() as self._scratch, self._passing_on_signals():
             while self._active or (waiting and not self._stopping):
                 if waiting and not self._stopping and len(self._active) < self.jobs:
-                    run = waiting.pop(0)
-                    self._start(run, resume=run.outcome().status not in ("not run", "damaged")
-                                and run.result.exists())
+                    self._start(waiting.pop(0))
                     continue
                 time.sleep(0.02)
                 for job in [job for job in self._active if job.process.poll() is not None]:
                     self._active.remove(job)
-                    if job.resumed and job.process.returncode == BAD_INPUT and not self._stopping:
-                        # There was nothing to go on from.
-                        self._start(job.run, resume=False)
-                        continue
                     finished += 1
                     self._report(job, f"[{finished}/{len(runs)}]")
         statuses = {run.outcome().status for run in runs}
@@ -68,9 +61,9 @@ class Runner:
         return status != "complete" and (
             status != "failed" or self.retry_failed or not run.result.exists())
 
-    def _start(self, run: Run, resume: bool) -> None:
+    def _start(self, run: Run) -> None:
         launcher = self.launcher or (("mpiexec", "-n") if self.ranks > 1 else ())
-        task = (["resume", str(run.result)] if resume else
+        task = (["resume", str(run.result)] if run.resumable else
                 ["run", str(run.case), "--output", str(run.result), "--overwrite",
                  *overrides(run.settings)])
         command = [*([*launcher, str(self.ranks)] if launcher else []), self.solver.program, *task,
@@ -86,7 +79,7 @@ class Runner:
             # In a session of its own, a run gets a Ctrl-C once: from here.
             process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
                                        env=environment, start_new_session=True)
-        self._active.append(_Job(run, process, resume))
+        self._active.append(_Job(run, process))
         if self._stopping:
             process.terminate()
 
@@ -94,7 +87,9 @@ class Runner:
     def _report(job: _Job, progress: str) -> None:
         outcome = job.run.outcome()
         text = outcome.status + (f": {outcome.reason}" if outcome.reason else "")
-        if outcome.status in ("running", "damaged"):
+        if job.process.returncode == BAD_INPUT:
+            text = f"refused: {job.run.complaint()}"
+        elif outcome.status in ("running", "damaged"):
             text = f"ended with status {job.process.returncode}; see {job.run.log}"
         print(f"{progress} {job.run.label}: {text}", file=sys.stderr, flush=True)
 

@@ -55,6 +55,15 @@ class Run:
     def log(self) -> Path:
         return self.result.with_suffix(".log")
 
+    @property
+    def resumable(self) -> bool:
+        """Such a run is never started afresh, even if the solver refuses to resume it."""
+        return self.result.exists() and any(Path(f"{self.result}{ending}").exists()
+                                            for ending in (".checkpoint", ".checkpoint.previous"))
+
+    def complaint(self) -> str:
+        return complaint(self.log.read_text("utf-8", "replace"))
+
     def warnings(self) -> list[str]:
         """What the solver warned of, such as an unused option or too few cells."""
         lines = self.log.read_text("utf-8", "replace").splitlines() if self.log.exists() else []
@@ -66,7 +75,7 @@ class Run:
         if not self.result.exists():
             if not self.log.exists():
                 return Outcome("not run")
-            return Outcome("failed", complaint(self.log.read_text("utf-8", "replace")))
+            return Outcome("failed", self.complaint())
         try:
             with open(self.result) as result:
                 if result.status != "complete":
