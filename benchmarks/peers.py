@@ -101,7 +101,7 @@ def jeffreys_film(folder: Path) -> None:
     """SUNDIALS IDA, sparse LU and MUMPS on half of the paper's film."""
     exact = converged(HALF)
     ours = [Contender("BDF", ladder(HALF, BDF), exact),
-            Contender("θ (default)", ladder(HALF, ""), exact)]
+            Contender("θ (default)", ladder(HALF, "", LADDER[:6]), exact)]
 
     def ida(tolerances: Sequence[float], *flags: str) -> dict[float, Outcome]:
         return {tolerance: Outcome(**helper("ida_film", CELLS, tolerance, *flags))

@@ -70,8 +70,8 @@ void choose_theta(SolverChoice& choice) {
 }
 
 void choose_scheme(const Case& problem, SolverChoice& choice) {
-  choice.ts =
-      option("-ts_type").value_or(problem.domain.mesh == Mesh::adaptive ? bdf_type : theta_type);
+  const bool uniform_line = problem.domain.mesh == Mesh::uniform && problem.domain.dimension() == 1;
+  choice.ts = option("-ts_type").value_or(uniform_line ? theta_type : bdf_type);
   if (among(choice.ts, {theta_type, "theta", "cn", "beuler"})) {
     choose_theta(choice);
   } else if (choice.ts == bdf_type) {
@@ -91,6 +91,9 @@ void choose_scheme(const Case& problem, SolverChoice& choice) {
   }
   choice.tolerance = {option_within("-ts_rtol", problem.time.tolerance, 0, 0.1, ""),
                       option_within("-ts_atol", 0, 0, 1, "")};
+  // Errors add up over the steps, of which second order takes many more than BDF. With a tenth for
+  // each, one tolerance gives about the same error of the rupture time in both.
+  if (choice.ts == theta_type && nearly_second_order(choice.theta)) choice.tolerance.relative /= 10;
   if (problem.domain.mesh == Mesh::adaptive) {
     // Faces are rounded to the precision of x, which is coarse beside a cell's width.
     choice.tolerance.noise += 2e-15 * problem.domain.cell_count();

@@ -50,7 +50,7 @@ StepFormula theta_formula(double theta, double damping, std::span<const double> 
   const double third_order = pure * (3 * theta - 1) / theta * step / two_steps + blended;
   formula.by_prediction = third_order / spread * step / three_steps;
   formula.by_line = pure * (2 * theta - 1) / theta / spread * step / two_steps;
-  if (theta > 0.51) formula.order = 1;
+  if (!nearly_second_order(theta)) formula.order = 1;
   return formula;
 }
 

@@ -35,6 +35,8 @@ struct StepFormula {
 /// With a single one, the step is backward Euler and its whole change counts as error.
 StepFormula bdf_formula(int order, std::span<const double> times, double step);
 
+constexpr bool nearly_second_order(double theta) { return theta <= 0.51; }
+
 /// The θ-scheme, after two steps of backward Euler that damp a rough start.
 ///
 /// Left alone, a stiff mode changes sign each step and keeps (1 − θ)/θ of its size. If that loses
