@@ -220,14 +220,26 @@ void Multistep::estimate_error(double step) {
 }
 
 void Multistep::review_order(double step) {
-  double best = 1.05 * reach_of(error_, error_order_);  // a change has to pay
-  for (const int order : {formula_.order - 1, formula_.order + 1}) {
-    if (order < 1 || static_cast<std::size_t>(order) >= history_.times().size()) continue;
-    const double error = measure_error(bdf_formula(order, history_.times(), step), step);
-    if (reach_of(error, order) <= best) continue;
-    best = reach_of(error, order);
-    error_ = error;
-    error_order_ = order;
+  const int order = formula_.order;
+  const auto error_at = [&](int other) {
+    const bool known = other >= 1 && static_cast<std::size_t>(other) < history_.times().size();
+    return known ? measure_error(bdf_formula(other, history_.times(), step), step)
+                 : std::numeric_limits<double>::infinity();
+  };
+  const auto pays = [&](double error, int other) {
+    return reach_of(error, other) > 1.05 * reach_of(error_, order);
+  };
+  // Above order 2, BDF amplifies some oscillating modes, and the step then sticks at the edge of
+  // stability. That shows in errors that hardly fall with the order.
+  constexpr double least_fall = 1.5;
+  if (const double lower = error_at(order - 1);
+      pays(lower, order - 1) || (order > 2 && lower < least_fall * error_)) {
+    error_ = std::min(lower, 1.0);
+    error_order_ = order - 1;
+  } else if (const double higher = error_at(order + 1);
+             pays(higher, order + 1) && least_fall * higher < error_) {
+    error_ = higher;
+    error_order_ = order + 1;
   }
   const bool settled = error_order_ == memory.order && memory.order > 2;
   memory.order = error_order_;

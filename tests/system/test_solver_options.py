@@ -47,3 +47,12 @@ def test_petsc_views_show_our_types_and_events(thin_film):
                   "SNES Function norm", "TS dt"):
         assert shown in done.stdout
     assert "option" not in done.stderr
+
+
+def test_bdf_lowers_its_order_at_the_edge_of_stability(viscofilm, repository, tmp_path):
+    # A moving mesh has oscillating modes. Stuck at order 5, this run takes nearly 6,000 steps.
+    viscofilm("run", repository / "cases/film.yaml", "--set", "domain.mesh=adaptive",
+              "--set", "domain.wavelengths=0.5", "--set", "domain.cells=640",
+              "--set", "time.tolerance=1e-7", "-ts_max_steps", "1500")
+    with h5py.File(tmp_path / "film.h5") as result:
+        assert result.attrs["rupture_time"] == pytest.approx(333922.8, abs=2)
