@@ -6,6 +6,7 @@ from typing import Callable
 
 import peers
 import scaling
+import surface_study
 
 PARTS: dict[str, Callable[[Path], None]] = {
     "peers": peers.jeffreys_film,
@@ -16,11 +17,15 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "large": scaling.large_grids,
     "ranks": scaling.rank_counts,
     "grids": scaling.grid_study,
+    "surface": surface_study.film_grids,
+    "surface-drop": surface_study.drop_grids,
+    "surface-solvers": surface_study.inner_solvers,
+    "surface-ranks": surface_study.two_ranks,
 }
 
 
 def main() -> None:
-    listing = "\n".join(f"  {name:10} {part.__doc__}" for name, part in PARTS.items())
+    listing = "\n".join(f"  {name:16} {part.__doc__}" for name, part in PARTS.items())
     parser = argparse.ArgumentParser("benchmarks/run", description=__doc__,
                                      epilog=f"parts:\n{listing}",
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
