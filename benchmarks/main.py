@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Callable
 
+import adaptive_study
 import peers
 import scaling
 import surface_study
@@ -13,6 +14,10 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "scipy": peers.newtonian_film,
     "stock": peers.stock_petsc,
     "adaptive": peers.adaptive_mesh,
+    "cells": adaptive_study.cell_order,
+    "precursors": adaptive_study.thin_precursors,
+    "cox-voinov": adaptive_study.cox_voinov,
+    "long-film": adaptive_study.long_film,
     "iteration": scaling.iteration_cost,
     "large": scaling.large_grids,
     "ranks": scaling.rank_counts,
