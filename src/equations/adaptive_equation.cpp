@@ -79,7 +79,7 @@ void AdaptiveEquation::start(const Field& profile, Vec state) {
   std::vector<double> fluxes(axis.owned);
   for (PetscInt j = 0; j < axis.owned; ++j) {
     faces[j] = patch_.cell(j).x;
-    fluxes[j] = law_.start_flux(patch_.face(j).h, force(patch_, j));
+    fluxes[j] = law_.start_flux(patch_.flow_thickness(j), force(patch_, j));
   }
   start_flux_.set(faces, fluxes);
 }
@@ -106,7 +106,8 @@ void AdaptiveEquation::set_pressure(Vec state) {
     const double mean_wetting = 0.5 * (wetting(before.x) + wetting(cell.x));
     values[j * grid().fields() + pressure] =
         weight * cell.h - bend / cell.size - mean_wetting * disjoining_(cell.h).pressure;
-    values[j * grid().fields() + bend_h] = before.h - 2 * cell.h + patch_.cell(j + 1).h;
+    values[j * grid().fields() + bend_h] =
+        cell.w * (patch_.face(j).slope - patch_.face(j - 1).slope);
   }
 }
 
@@ -116,7 +117,7 @@ void AdaptiveEquation::set_steady_memories(Vec state) {
   for (std::ptrdiff_t j = 0; j < grid().owned_cells(); ++j) {
     const double drive = force(patch_, j);
     values[j * elastic_unknowns + memory_q] = -drive;
-    values[j * elastic_unknowns + memory_r] = -drive * patch_.face(j).h;
+    values[j * elastic_unknowns + memory_r] = -drive * patch_.flow_thickness(j);
   }
 }
 
@@ -214,7 +215,7 @@ void AdaptiveEquation::sample(const std::string& field, Vec state, std::span<dou
     fill([&](auto j) { return elastic ? patch_.unknowns(j)[memory_q] : -force(patch_, j); });
   } else if (field == "R") {
     fill([&](auto j) {
-      return elastic ? patch_.unknowns(j)[memory_r] : -force(patch_, j) * patch_.face(j).h;
+      return elastic ? patch_.unknowns(j)[memory_r] : -force(patch_, j) * patch_.flow_thickness(j);
     });
   } else if (field == "x") {
     fill([&](auto j) { return patch_.cell(j).centre(); });

@@ -79,14 +79,12 @@ class FilmRows {
 
   template <class At>
   static void thickness_bend_row(const At& at) {
-    at.result[bend_h] = at[bend_h] - (at.previous.h - 2 * at.cell.h + at.next.h);
+    const double turn = at.after.slope - at.before.slope;
+    at.result[bend_h] = at[bend_h] - at.cell.w * turn;
     if constexpr (At::linearise) {
-      const double before = at.before.wall ? 0 : 1;
-      const double after = at.after.wall ? 0 : 1;
+      at.set_shape(bend_h, at.before.slope_by * at.cell.w, at.after.slope_by * -at.cell.w);
+      at.by(bend_h, own, width) -= turn;
       at.by(bend_h, own, bend_h) = 1;
-      at.by(bend_h, left, thickness) = -before;
-      at.by(bend_h, own, thickness) = before + after;
-      at.by(bend_h, right, thickness) = -after;
     }
   }
 
@@ -169,22 +167,26 @@ class FilmRows {
     const double area = at.cell.area;
     const double capillary = (at[pressure] - at.of_next(pressure)) * face.inverse_distance;
     const double force = capillary + downhill_;
+    const FlowThickness flow(face.h, at[bend_h], at.of_next(bend_h));
+    const double h = flow.h;
+    const Gradient h_by = face.h_by * flow.by_mean;
     const auto start = decay_ > 0 ? start_flux_.at(at.cell.x) : StartFluxTable::Value{};
 
-    double flux = law_.flux(face.h, force);
-    double flux_by_h = law_.by_thickness(face.h, force);
+    double flux = law_.flux(h, force);
+    double flux_by_h = law_.by_thickness(h, force);
     double flux_by_x = -decay_ * start.slope;
-    Gradient flux_by = face.quotient_by(law_.mobility(face.h) * capillary);
+    Gradient flux_by = face.quotient_by(law_.mobility(h) * capillary);
     if constexpr (At::elastic) {
       const MemoryRate q = memory_rate(at, memory_q, bend_q);
       const MemoryRate r = memory_rate(at, memory_r, bend_r);
       memory_rows(at, q, force, 1, {});
-      memory_rows(at, r, force, face.h, face.h_by);
-      flux = law_.flux(face.h, force, q.value, r.value);
-      flux_by_h = law_.by_thickness(face.h, force, q.value, r.value);
+      memory_rows(at, r, force, h, h_by);
+      flux = law_.flux(h, force, q.value, r.value);
+      flux_by_h = law_.by_thickness(h, force, q.value, r.value);
       if constexpr (At::linearise) {
-        const double by_q = law_.by_q_rate(face.h);
-        const double by_r = law_.by_r_rate(face.h);
+        const double by_q = law_.by_q_rate(h);
+        const double by_r = law_.by_r_rate(h);
+        at.by(memory_r, own, bend_h) = at.by(memory_r, right, bend_h) = force * flow.by_bend;
         flux_by_x += by_q * q.by_x + by_r * r.by_x;
         flux_by = flux_by + q.by_shape * by_q + r.by_shape * by_r;
         set_rate(at, transfer, q, -area * by_q);
@@ -198,8 +200,9 @@ class FilmRows {
     const double swept = face.h - lean * (at.of_next(bend_h) - at[bend_h]);
     at.result[transfer] = at[transfer] - (area * flux - sweep * swept);
     if constexpr (At::linearise) {
-      const Gradient by = flux_by * -area + face.h_by * (sweep - area * flux_by_h);
-      const double conductance = area * law_.mobility(face.h) * face.inverse_distance;
+      const Gradient by = (flux_by + h_by * flux_by_h) * -area + face.h_by * sweep;
+      const double conductance = area * law_.mobility(h) * face.inverse_distance;
+      const double by_bend = -area * flux_by_h * flow.by_bend;
       at.by(transfer, own, transfer) = 1;
       at.by(transfer, own, position) = area * (at.shift * swept - flux_by_x) - at.area_by_x * flux;
       at.by(transfer, own, pressure) = -conductance;
@@ -208,8 +211,8 @@ class FilmRows {
       at.by(transfer, own, width) = by.left_w;
       at.by(transfer, right, thickness) = by.right_h;
       at.by(transfer, right, width) = by.right_w;
-      at.by(transfer, own, bend_h) = sweep * lean;
-      at.by(transfer, right, bend_h) = -sweep * lean;
+      at.by(transfer, own, bend_h) = by_bend + sweep * lean;
+      at.by(transfer, right, bend_h) = by_bend - sweep * lean;
     }
   }
 

@@ -18,7 +18,7 @@ enum Unknown : int {
   mass,      // h × volume
   volume,    // the difference of `enclosed`, kept apart for the digits of thin cells
   load,      // of `MeshLaw`, nearly the same in every cell
-  bend_h,    // the second difference of h, which brings fourth ones within a stencil of width 1
+  bend_h,    // w² h_xx, which brings fourth differences within a stencil of width 1
   memory_q,  // Q and R of the right face and their second differences, for elastic fluids only
   memory_r,
   bend_q,
@@ -83,6 +83,19 @@ struct Face {
         slope((right.h - left.h) * inverse_distance),
         right_share(0.5 * left.w * inverse_distance),
         h(left.h + right_share * (right.h - left.h)) {}
+};
+
+/// The thickness at a face that the flux sees. A line through the cells' means lies w² h_xx/6 too
+/// high, and the flux has its cube, so that would be the largest error. A quotient stays positive.
+struct FlowThickness {
+  double h, by_mean, by_bend;
+
+  FlowThickness(double mean, double left_bend, double right_bend) {
+    const double ratio = mean / (mean + (left_bend + right_bend) * (1.0 / 12));
+    h = mean * ratio;
+    by_mean = ratio * (2 - ratio);
+    by_bend = ratio * ratio * (-1.0 / 12);
+  }
 };
 
 }  // namespace viscofilm::adaptive

@@ -25,6 +25,9 @@ class Patch {
   }
   /// The right face of a cell.
   [[nodiscard]] Face face(std::ptrdiff_t j) const { return {cell(j), cell(j + 1)}; }
+  [[nodiscard]] double flow_thickness(std::ptrdiff_t j) const {
+    return FlowThickness(face(j).h, unknowns(j)[bend_h], unknowns(j + 1)[bend_h]).h;
+  }
 
  private:
   int fields_ = 0;

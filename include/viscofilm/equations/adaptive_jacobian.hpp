@@ -19,9 +19,9 @@ constexpr std::array<std::string_view, elastic_unknowns> couplings{
     ".F......... xF.hw...... ...........",  // mass
     "x..hw...... x..hwL..... ...hw......",  // volume
     "x..hw...... x..hwL..... ...hwL.....",  // load
-    "...h....... ...h..b.... ...h.......",  // bend of h
+    "...hw...... ...hw.b.... ...hw......",  // bend of h
     ".......Q.q. x.p.w..Q.q. ..p.w..Q.q.",  // Q
-    "........R.r x.phw...R.r ..phw...R.r",  // R
+    "........R.r x.phw.b.R.r ..phw.b.R.r",  // R
     ".......Q... .......Q.q. .......Q...",  // bend of Q
     "........R.. ........R.r ........R..",  // bend of R
 };
