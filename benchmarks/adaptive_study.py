@@ -18,7 +18,8 @@ from viscofilm.result import Result
 from viscofilm.solver import overrides
 
 NEWTONIAN: dict[str, float] = {"fluid.relaxation_time": 0, "fluid.retardation_time": 0}
-JEFFREYS: dict[str, float] = {"fluid.relaxation_time": 10, "fluid.retardation_time": 0.01}
+JEFFREYS_DROP = {"fluid.relaxation_time": 15, "fluid.retardation_time": 0.01}
+JEFFREYS_FILM = {"fluid.relaxation_time": 10, "fluid.retardation_time": 0.01}
 COSTS = ["cells", "steps", "CPU s", "mass drift", "min h/h*"]
 
 
@@ -46,10 +47,10 @@ def solved(case: str, settings: Mapping[str, Any]) -> Iterator[tuple[Result, lis
 def cell_order(_: Path) -> None:
     """Half of the paper's film on ever more adaptive cells."""
     found = []
-    for cells in (160, 320, 640, 1280, 2560):
+    for cells in (80, 160, 320, 640, 1280):
         with solved("film", {"domain.wavelengths": 0.5, "domain.cells": cells,
                              "time.tolerance": 1e-9}) as (result, _costs):
-            found.append((cells, result.rupture_time, result[-1].h[0], result[-1].h[-1]))
+            found.append((cells, result.rupture_time, result[-1].h[0], result.series["energy"][-1]))
 
     def row(index: int) -> list[Any]:
         entries: list[Any] = [found[index][0]]
@@ -60,7 +61,7 @@ def cell_order(_: Path) -> None:
         return entries
 
     print_table("Half of the paper's film at tolerance 1e-9",
-                ["cells", "rupture time", "order", "main drop", "order", "droplet", "order"],
+                ["cells", "rupture time", "order", "main drop", "order", "energy", "order"],
                 map(row, range(len(found))))
 
 
@@ -82,7 +83,7 @@ def thin_precursors(_: Path) -> None:
           *(f"{result.series[key][-1]:.5g}" for key in ("h_max", "contact_line", "dynamic_angle")),
           *costs]
          for precursor in (1e-4, 1e-5)
-         for name, fluid in {"Newtonian": NEWTONIAN, "Jeffreys": {}}.items()
+         for name, fluid in (("Newtonian", NEWTONIAN), ("Jeffreys", JEFFREYS_DROP))
          for result, costs in refined("thin-precursor-drop",
                                       {**fluid, "substrate.precursor": precursor})))
 
@@ -95,7 +96,7 @@ def thin_precursors(_: Path) -> None:
         ([name, f"{result.rupture_time:.7g}", line_after(result, 5e4),
           f"{result.series['h_max'][-1]:.6g}", count_secondary(find_droplets(result[-1].profile)),
           *costs]
-         for name, fluid in (("Newtonian", NEWTONIAN), ("Jeffreys", JEFFREYS))
+         for name, fluid in (("Newtonian", NEWTONIAN), ("Jeffreys", JEFFREYS_FILM))
          for result, costs in refined("thin-precursor-film", fluid)))
 
 
@@ -139,7 +140,7 @@ def cox_voinov(folder: Path) -> None:
 
 def long_film(folder: Path) -> None:
     """Fifty wavelengths from noise, through rupture into coarsening, also refined."""
-    times = (5e5, 1e6, 1e8, 1e9, 1e10)
+    times = (1e6, 1e12, 1e13, 1e14, 1e15)
     rows = []
     for result, costs in refined("long-film", {}):
         frames = [result.nearest(time) for time in times]
@@ -149,7 +150,7 @@ def long_film(folder: Path) -> None:
             continue
         with style.applied():
             figure = style.new_figure(height=3.8)
-            shown = [result.nearest(3.2e5), frames[1], frames[-1]]
+            shown = [result.nearest(3.2e5), frames[0], frames[-1]]
             for axes, frame in zip(figure.subplots(3, sharex=True), shown):
                 axes.plot(frame.x, frame.h, color=style.COLOURS[0], linewidth=0.8)
                 axes.set(ylabel="$h$", xlim=(0, result.length[0]), ylim=0)

@@ -139,11 +139,11 @@ def stock_petsc(_: Path) -> None:
 
 def adaptive_mesh(_: Path) -> None:
     """The best uniform run of the paper's film against the adaptive mesh."""
-    exact = film({"domain.mesh": "adaptive", "domain.cells": 12000, "time.tolerance": 1e-9})
+    exact = film({"domain.mesh": "adaptive", "domain.cells": 5000, "time.tolerance": 1e-9})
     adaptive = {f"{tolerance:g}, {cells} cells": film(
         {"domain.mesh": "adaptive", "domain.cells": cells, "time.tolerance": tolerance})
-        for cells, tolerance in ((300, 1e-5), (450, 3e-6), (640, 1e-6), (900, 1e-6), (1280, 3e-7),
-                                 (1800, 1e-7), (2560, 1e-7))}
+        for cells, tolerance in ((240, 1e-5), (280, 3e-6), (320, 1e-6), (450, 1e-6), (640, 3e-7),
+                                 (900, 1e-7), (1280, 3e-8))}
     uniform = {f"{tolerance:g}, Δx = {spacing}": film(
         {"domain.spacing": spacing, "time.tolerance": tolerance}, BDF)
         for spacing, tolerance in ((0.01, 1e-5), (0.005, 1e-5), (0.005, 1e-6), (0.0025, 1e-6))}
