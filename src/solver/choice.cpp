@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <sstream>
 
-#include "viscofilm/case/mesh_demand.hpp"
 #include "viscofilm/errors.hpp"
 #include "viscofilm/petsc/options.hpp"
 #include "viscofilm/solver/jacobian.hpp"
@@ -76,12 +75,8 @@ void choose_scheme(const Case& problem, SolverChoice& choice) {
   if (among(choice.ts, {theta_type, "theta", "cn", "beuler"})) {
     choose_theta(choice);
   } else if (choice.ts == bdf_type) {
-    // Elastic modes drift through a moving mesh, and order 5 amplifies them if cells are many.
-    const bool drifts = problem.domain.mesh == Mesh::adaptive && problem.fluid.elastic() &&
-                        problem.domain.cell_count() > MeshDemand(problem).default_cells();
-    const int usual_order = drifts ? 4 : highest_order;
     choice.bdf_order =
-        static_cast<int>(option_within("-ts_bdf_order", usual_order, 1, highest_order, ""));
+        static_cast<int>(option_within("-ts_bdf_order", highest_order, 1, highest_order, ""));
   } else if (!among(choice.ts, {"bdf", "arkimex"})) {
     refuse_scheme(choice.ts);
   }
