@@ -139,23 +139,26 @@ def cox_voinov(folder: Path) -> None:
 
 
 def long_film(folder: Path) -> None:
-    """Fifty wavelengths from noise, through rupture into coarsening, also refined."""
-    times = (1e6, 1e12, 1e13, 1e14, 1e15)
-    rows = []
-    for result, costs in refined("long-film", {}):
-        frames = [result.nearest(time) for time in times]
-        rows.append([f"{result.rupture_time:.0f}",
-                     *(len(find_droplets(frame.profile)) for frame in frames), *costs])
-        if len(rows) > 1:
-            continue
-        with style.applied():
-            figure = style.new_figure(height=3.8)
-            shown = [result.nearest(3.2e5), frames[0], frames[-1]]
-            for axes, frame in zip(figure.subplots(3, sharex=True), shown):
-                axes.plot(frame.x, frame.h, color=style.COLOURS[0], linewidth=0.8)
-                axes.set(ylabel="$h$", xlim=(0, result.length[0]), ylim=0)
-                axes.set_title(style.time_label(result, frame.time), loc="left")
-            axes.set_xlabel("$x$")
-            style.save(figure, folder / "long-film.png")
+    """Fifty wavelengths from noise, through rupture into coarsening, and refined until 1e6."""
+    times = (1e6, 1e11, 4e11, 1e12)
+
+    def row(result: Result, costs: list[Any]) -> list[Any]:
+        drops = (len(find_droplets(result.nearest(time).profile)) if time <= result[-1].time else ""
+                 for time in times)
+        return [f"{result.rupture_time:.0f}", *drops, *costs]
+
+    with solved("long-film", {}) as (result, costs), style.applied():
+        rows = [row(result, costs)]
+        finer = {"domain.cells": 2 * result[0].h.size, "time.end": times[0]}
+        figure = style.new_figure(height=3.8)
+        for axes, time in zip(figure.subplots(3, sharex=True), (3.2e5, times[0], times[-1])):
+            frame = result.nearest(time)
+            axes.plot(frame.x, frame.h, color=style.COLOURS[0], linewidth=0.8)
+            axes.set(ylabel="$h$", xlim=(0, result.length[0]), ylim=0)
+            axes.set_title(style.time_label(result, frame.time), loc="left")
+        axes.set_xlabel("$x$")
+        style.save(figure, folder / "long-film.png")
+    with solved("long-film", finer) as run:
+        rows.append(row(*run))
     print_table("Fifty wavelengths from noise",
                 ["rupture time", *(f"drops at {time:.0e}" for time in times), *COSTS], rows)
