@@ -18,7 +18,7 @@ from viscofilm.result import Result
 from viscofilm.solver import overrides
 
 NEWTONIAN: dict[str, float] = {"fluid.relaxation_time": 0, "fluid.retardation_time": 0}
-JEFFREYS_DROP = {"fluid.relaxation_time": 15, "fluid.retardation_time": 0.01}
+JEFFREYS_DROP: dict[str, float] = {"fluid.relaxation_time": 15, "fluid.retardation_time": 0.01}
 JEFFREYS_FILM = {"fluid.relaxation_time": 10, "fluid.retardation_time": 0.01}
 COSTS = ["cells", "steps", "CPU s", "mass drift", "min h/h*"]
 

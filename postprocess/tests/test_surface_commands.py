@@ -62,7 +62,7 @@ def test_maps_side_by_side_share_their_colours_and_name_their_runs(tmp_path):
         assert np.array_equal(left.images[0].get_array(), a[1].h)
         assert left.images[0].get_clim() == (PRECURSOR, b[3].h.max())
     assert tuple(left.images[0].get_extent()) == (0, 20, 0, 10) and bar.get_ylabel() == "$h$ (m)"
-    assert right.get_title("left") == "$\\lambda_1$ = 2\n$t$ = 3 s"
+    assert right.get_title("left") == "$\\lambda_1$ = 2 s\n$t$ = 3 s"
 
 
 def test_animation_has_every_frame(post):

@@ -86,11 +86,11 @@ def test_a_complete_run_extends_on_other_ranks(viscofilm, case, result, unbroken
 
 
 def test_options_are_kept_unless_given_again(viscofilm, case, result):
-    viscofilm("run", case, *settings(time__end=1), "-pc_type", "lu", "-ts_adapt_dt_max", 0.5)
-    viscofilm("resume", result, *settings(time__end=20), "-ts_adapt_dt_max", 2)
+    viscofilm("run", case, *settings(time__end=1), "-pc_type", "lu", "-ts_adapt_dt_max", 0.05)
+    viscofilm("resume", result, *settings(time__end=20), "-ts_adapt_dt_max", 0.2)
     found = load(result)
-    assert found["options"] == "-pc_type lu -ts_adapt_dt_max 2" and "lu" in found["solver"]
-    assert 0.5 < found["series/dt"].max() <= 2 + 1e-12
+    assert found["options"] == "-pc_type lu -ts_adapt_dt_max 0.2" and "lu" in found["solver"]
+    assert 0.05 < found["series/dt"].max() <= 0.2 + 1e-12
     assert len(found["command"].splitlines()) == 2
 
 
