@@ -51,7 +51,7 @@ def execute(command: Sequence[Any], seconds: float, ranks: int = 1) -> str:
     return done.stdout
 
 
-def helper(name: str, *arguments: Any, ranks: int = 1) -> dict[str, Any]:
+def companion(name: str, *arguments: Any, ranks: int = 1) -> dict[str, Any]:
     """What one of the benchmark's own programs prints."""
     command = [PROGRAM.parent / "benchmarks" / name, *arguments]
     return dict(json.loads(execute(command, 900, ranks)))

@@ -9,7 +9,7 @@ from typing import Any, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from harness import BDF, END, ROOT, Outcome, execute, film, helper, print_table
+from harness import BDF, END, ROOT, Outcome, execute, film, companion, print_table
 from viscofilm.draw import style
 
 CELLS = 8272
@@ -104,7 +104,7 @@ def jeffreys_film(folder: Path) -> None:
             Contender("θ (default)", ladder(HALF, "", LADDER[:6]), exact)]
 
     def ida(tolerances: Sequence[float], *flags: str) -> dict[float, Outcome]:
-        return {tolerance: Outcome(**helper("ida_film", CELLS, tolerance, *flags))
+        return {tolerance: Outcome(**companion("ida_film", CELLS, tolerance, *flags))
                 for tolerance in tolerances}
 
     peers = [Contender(name, runs, exact) for name, runs in {
@@ -131,9 +131,10 @@ def newtonian_film(_: Path) -> None:
 def stock_petsc(_: Path) -> None:
     """The quickstart's run against PETSc's own θ step control with LU."""
     exact = converged({})
-    stock = ladder({}, "-ts_type theta -ts_adapt_type basic -pc_type lu", [1e-3],
-                   seconds=TIME_LIMIT)
-    compare("The paper's film", [Contender("the quickstart", ladder({}, "", [1e-6]), exact)],
+    stock = ladder({}, "-ts_type theta -ts_adapt_type basic -pc_type lu", [1e-3, 1e-4],
+                   seconds=2 * TIME_LIMIT)
+    compare("The paper's film; the quickstart has the tolerance 1e-6",
+            [Contender("θ (default)", ladder({}, "", [1e-4, 1e-5, 1e-6]), exact)],
             [Contender("PETSc's θ with LU", stock, exact)])
 
 

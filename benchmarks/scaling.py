@@ -5,7 +5,7 @@ from math import log2, nan
 from pathlib import Path
 from typing import Any, Iterator
 
-from harness import BDF, THROUGH_RUPTURE, Outcome, film, helper, print_table
+from harness import BDF, THROUGH_RUPTURE, Outcome, film, companion, print_table
 from viscofilm.draw import style
 from viscofilm.study.extrapolation import extrapolate
 
@@ -23,7 +23,7 @@ def iteration_cost(_: Path) -> None:
     def rows() -> Iterator[list[Any]]:
         for name, options in (("θ", ""), ("BDF", BDF)):
             for run in (film({}, options), film(million, options)):
-                bandwidth = helper("machine_probe", run.cells * BYTES_HELD[options])["bandwidth"]
+                bandwidth = companion("machine_probe", run.cells * BYTES_HELD[options])["bandwidth"]
                 limit = 1e9 * BYTES_MOVED[options] / bandwidth
                 yield [name, run.cells, float(run.solve_seconds), run.newton_iterations / run.steps,
                        run.nanoseconds, bandwidth / 1e9, limit, run.nanoseconds / limit]
@@ -39,7 +39,7 @@ def large_grids(_: Path) -> None:
         for cells in (10**5, 10**6, 10**7):
             settings = {"domain.cells": cells, **THROUGH_RUPTURE}
             one, two = (film(settings, BDF, ranks) for ranks in (1, 2))
-            alone, shared = (helper("machine_probe", cells * BYTES_HELD[BDF], ranks=ranks)
+            alone, shared = (companion("machine_probe", cells * BYTES_HELD[BDF], ranks=ranks)
                              for ranks in (1, 2))
             yield [cells, one.steps, one.newton_iterations, f"{one.rupture_time:.2f}",
                    float(one.mass_drift), float(one.solve_seconds), one.nanoseconds,
@@ -76,7 +76,7 @@ def rank_counts(_: Path) -> None:
 
 def print_model(reductions: float, iterations: float) -> None:
     """A step is the local work, two halos, the interface tree and the reductions' trees."""
-    local = helper("machine_probe", 1e6, ranks=2)["message_seconds"]
+    local = companion("machine_probe", 1e6, ranks=2)["message_seconds"]
     alone = {cells: film({"domain.cells": cells, **THROUGH_RUPTURE}, BDF)
              for cells in (1000, 10**4, 10**5)}
 
