@@ -56,9 +56,10 @@ void StallWatch::record(double time, double step, int rejections) {
   advance_ += step;
   if (++steps_ < stall_window) return;
   const double left = problem_.time.end - time;
-  // An adaptive mesh can resolve events far shorter than a millionth of the run, down to h*.
-  const bool adaptive = problem_.domain.mesh == Mesh::adaptive;
-  const double crawl = std::min(1e-6 * left, adaptive ? problem_.substrate.precursor : left);
+  // Newton may fail often at a loose tolerance, in an event far shorter than a millionth of the
+  // run. A contact line then still takes longer than h* to move by its own width.
+  const bool linear = last_failure_ == SNES_DIVERGED_LINEAR_SOLVE;
+  const double crawl = std::min(1e-6 * left, linear ? left : problem_.substrate.precursor);
   const bool held_back = failures_ > stall_window / 10 && advance_ < crawl;
   // Where it is ill-posed, a Maxwell fluid can also limp on, rejecting every other step.
   const bool limping =
