@@ -65,15 +65,15 @@ void Jacobian::register_preconditioner() { check(PCRegister(condensed_type, crea
 
 void Jacobian::attach(PC pc) { check(PCSetApplicationContext(pc, this)); }
 
-void Jacobian::publish(Mat system) {
+void Jacobian::publish(Mat system, Mat entries) {
   if (assembled_) {
     static const petsc::LogEvent event("FilmAssemble");
     const petsc::LogEvent::Scope timed(event);
-    check(MatZeroEntries(matrix_));
-    equation_.assemble(matrix_);
+    check(MatZeroEntries(entries));
+    equation_.assemble(entries);
   }
-  finish_assembly(matrix_);
-  if (system != matrix_) finish_assembly(system);
+  finish_assembly(entries);
+  if (system != entries) finish_assembly(system);
 }
 
 CondensedSolver& Jacobian::condensed() {

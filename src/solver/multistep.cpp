@@ -72,13 +72,13 @@ PetscErrorCode Multistep::create(TS ts) {
       }
     });
   };
-  ts->ops->snesjacobian = [](SNES, Vec state, Mat system, Mat, TS self) {
+  ts->ops->snesjacobian = [](SNES, Vec state, Mat system, Mat entries, TS self) {
     return petsc::guarded([&] {
       Multistep& scheme = of(self);
       if (!scheme.fused_) {
         scheme.equation_.linearise(scheme.stage(state), scheme.formula_.shift, nullptr);
       }
-      scheme.jacobian_.publish(system);
+      scheme.jacobian_.publish(system, entries);
     });
   };
   ts->ops->evaluatewlte = [](TS self, NormType, PetscInt* order, double* error) {

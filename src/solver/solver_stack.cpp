@@ -73,11 +73,12 @@ void SolverStack::set_callbacks() {
       this));
   check(TSSetIJacobian(
       ts, jacobian.matrix(), jacobian.matrix(),
-      [](TS, double time, Vec state, Vec rate, double shift, Mat system, Mat, void* context) {
+      [](TS, double time, Vec state, Vec rate, double shift, Mat system, Mat entries,
+         void* context) {
         return petsc::guarded([&] {
           auto& self = *static_cast<SolverStack*>(context);
           self.equation_.linearise(Stage::with_rate(time, state, rate), shift, nullptr);
-          self.jacobian.publish(system);
+          self.jacobian.publish(system, entries);
         });
       },
       this));

@@ -22,7 +22,8 @@ class Jacobian {
   [[nodiscard]] Mat matrix() const { return matrix_; }
   [[nodiscard]] bool assembled() const { return assembled_; }
   /// Brings the matrices up to date after `Equation::linearise`. `system` may be matrix-free.
-  void publish(Mat system);
+  /// `entries` is `matrix`, unless PETSc has replaced it, as arkimex does after its first step.
+  void publish(Mat system, Mat entries);
 
   /// Made on first use, so that its options are read only if it is.
   CondensedSolver& condensed();

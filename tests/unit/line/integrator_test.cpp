@@ -105,10 +105,11 @@ TEST(Options, EveryAllowedSolverGivesTheSameFilm) {
   const Diagnostics expected = Simulation(problem, "-ts_type film_bdf -ts_rtol 1e-9").at_end();
   for (const std::string options :
        {"-ts_type cn", "-ts_type theta -ts_theta_theta 0.505", "-ts_type bdf -ts_bdf_order 4",
-        "-ts_type arkimex", "-ts_type theta -ts_adapt_type basic -ts_rtol 1e-3",
-        "-ts_adapt_type dsp", "-snes_type newtonls", "-snes_type ksponly", "-snes_lag_jacobian 2",
-        "-snes_mf_operator 1", "-snes_fd_color 1 -pc_type redundant", "-ksp_type gmres",
-        "-pc_type redundant", "-pc_type bjacobi -ksp_type preonly"}) {
+        "-ts_type arkimex", "-ts_type arkimex -pc_type redundant",
+        "-ts_type theta -ts_adapt_type basic -ts_rtol 1e-3", "-ts_adapt_type dsp",
+        "-snes_type newtonls", "-snes_type ksponly", "-snes_lag_jacobian 2", "-snes_mf_operator 1",
+        "-snes_fd_color 1 -pc_type redundant", "-ksp_type gmres", "-pc_type redundant",
+        "-pc_type bjacobi -ksp_type preonly"}) {
     const Diagnostics found = Simulation(problem, options).at_end();
     EXPECT_NEAR(found.h_min, expected.h_min, 1e-4) << options;
     EXPECT_NEAR(found.mass, expected.mass, 1e-9) << options;
@@ -161,6 +162,15 @@ TEST(Failure, IllPosedMaxwellFilmNamesCauseAndRemedy) {
   EXPECT_NE(message.find("fluid.retardation_time"), std::string::npos) << message;
   EXPECT_LT(run.integrator.counts().steps, 3000);
   EXPECT_GT(run.measure().h_min, 0);
+}
+
+TEST(Failure, LooseToleranceOnALongRunIsNone) {
+  const Case problem = parse_case(R"(
+    fluid: {relaxation_time: 10, retardation_time: 0.01}
+    domain: {wavelengths: 0.5, spacing: 0.01}
+    time: {end: 1e10, tolerance: 1e-2})")
+                           .resolved;
+  EXPECT_NEAR(Simulation(problem).at(4e5).h_max, 4.843, 0.01);
 }
 
 TEST(Failure, HopelessLinearSolverEndsTheRun) {
