@@ -20,7 +20,6 @@ class Jacobian {
   void attach(PC pc);
 
   [[nodiscard]] Mat matrix() const { return matrix_; }
-  [[nodiscard]] bool assembled() const { return assembled_; }
   /// Brings the matrices up to date after `Equation::linearise`. `system` may be matrix-free.
   /// `entries` is `matrix`, unless PETSc has replaced it, as arkimex does after its first step.
   void publish(Mat system, Mat entries);
