@@ -261,11 +261,11 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ca
   return found;
 }
 
-std::string brief(double value) {
+std::string brief(double value, int significant) {
   std::array<char, 32> digits{};
   // Adding zero turns −0 into 0.
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value + 0.0,
-                                       std::chars_format::general, 6)
+                                       std::chars_format::general, significant)
                              .ptr};
 }
 

@@ -178,7 +178,8 @@ Printout stability(const Arguments& arguments) {
   printout.out += line(titles);
   for (const auto& row : rows) {
     std::vector<std::string> cells(row.size());
-    std::transform(row.begin(), row.end(), cells.begin(), csv ? exact : text::brief);
+    std::transform(row.begin(), row.end(), cells.begin(),
+                   [&](double value) { return csv ? exact(value) : text::brief(value); });
     printout.out += line(cells);
   }
   if (const auto warning = maxwell_warning(film)) printout.err = "warning: " + *warning + "\n";

@@ -5,7 +5,6 @@
 #include "viscofilm/case/text.hpp"
 #include "viscofilm/cli/arguments.hpp"
 #include "viscofilm/cli/pacer.hpp"
-#include "viscofilm/results/text.hpp"
 
 namespace viscofilm {
 namespace {
@@ -19,8 +18,9 @@ std::string counted(std::uint64_t count, const std::string& thing) {
 }
 
 std::string duration_text(double seconds) {
-  if (seconds < 120) return rounded(seconds, 3) + " s";
-  return seconds < 7200 ? rounded(seconds / 60, 3) + " min" : rounded(seconds / 3600, 3) + " h";
+  if (seconds < 120) return text::brief(seconds, 3) + " s";
+  return seconds < 7200 ? text::brief(seconds / 60, 3) + " min"
+                        : text::brief(seconds / 3600, 3) + " h";
 }
 
 std::string grid_text(const Domain& domain) {
@@ -86,7 +86,7 @@ void Report::progress() {
   console_.show_progress(
       std::to_string(static_cast<int>(100 * time / problem.time.end)) + "%  " + time_text(time) +
       "  step " + std::to_string(integrator_.counts().steps) + "  dt " +
-      rounded((time - integrator_.previous_time()) * problem.scales.time, 2) + "  h_min " +
+      text::brief((time - integrator_.previous_time()) * problem.scales.time, 2) + "  h_min " +
       thickness_text(recorder_.latest().h_min) + "  [" + duration_text(seconds_elapsed()) + "]");
 }
 
@@ -110,7 +110,7 @@ void Report::summary(const Status& status, const Path& result) {
   const Costs& costs = recorder_.costs();
   if (!std::isnan(events.rupture_time)) item("rupture", time_text(events.rupture_time, 8));
   item("thickness", thickness_text(latest.h_min) + " to " + thickness_text(latest.h_max));
-  item("mass drift", rounded(mass_drift(), 2));
+  item("mass drift", text::brief(mass_drift(), 2));
   item("steps", std::to_string(counts.steps) + " and " + std::to_string(counts.rejected_steps) +
                     " rejected, with " + std::to_string(counts.newton_iterations) + " Newton and " +
                     std::to_string(counts.krylov_iterations) + " Krylov iterations");
@@ -128,7 +128,7 @@ double Report::mass_drift() const {
 
 void Report::closing_warnings(const Status& status) {
   if (std::abs(mass_drift()) > largest_mass_drift) {
-    console_.warn("the mass has drifted by " + rounded(mass_drift(), 2) +
+    console_.warn("the mass has drifted by " + text::brief(mass_drift(), 2) +
                   " of itself; if you chose the linear solver, it is too rough: lower -ksp_rtol");
   }
   const Case& problem = equation_.problem();
@@ -136,7 +136,7 @@ void Report::closing_warnings(const Status& status) {
   const double weissenberg = problem.fluid.relaxation_time * events.peak_rate;
   if (problem.fluid.elastic() && weissenberg > weissenberg_limit) {
     console_.warn("the linear constitutive law is strained: relaxation_time × max |h_t/h| is " +
-                  rounded(weissenberg, 3) + " at " + time_text(events.peak_rate_time) +
+                  text::brief(weissenberg, 3) + " at " + time_text(events.peak_rate_time) +
                   ", and the law holds only well below 1");
   }
   if (status.name == "complete" && std::isnan(events.rupture_time) &&
@@ -147,12 +147,12 @@ void Report::closing_warnings(const Status& status) {
 
 std::string Report::time_text(double time, int digits) const {
   const Scales& scales = equation_.problem().scales;
-  return "t = " + rounded(time * scales.time, digits) + (scales.si ? " s" : "");
+  return "t = " + text::brief(time * scales.time, digits) + (scales.si ? " s" : "");
 }
 
 std::string Report::thickness_text(double thickness) const {
   const Scales& scales = equation_.problem().scales;
-  return rounded(thickness * scales.length, 4) + (scales.si ? " m" : "");
+  return text::brief(thickness * scales.length, 4) + (scales.si ? " m" : "");
 }
 
 std::string resume_command(const Path& result) {

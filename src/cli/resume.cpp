@@ -9,7 +9,6 @@
 #include "viscofilm/errors.hpp"
 #include "viscofilm/results/result_file.hpp"
 #include "viscofilm/results/result_reader.hpp"
-#include "viscofilm/results/text.hpp"
 
 namespace viscofilm {
 namespace {
@@ -93,7 +92,7 @@ void refuse_changes(const LoadedCase& recorded, const LoadedCase& wanted) {
 
 void refuse_earlier_end(const Record& record, const Case& wanted) {
   if (wanted.time.end >= record.last_row[0]) return;
-  const auto shown = [&](double time) { return rounded(time * wanted.scales.time, 9); };
+  const auto shown = [&](double time) { return text::brief(time * wanted.scales.time, 9); };
   throw InputError("time.end is " + shown(wanted.time.end) +
                    ", but the run has reached t = " + shown(record.last_row[0]));
 }

@@ -1,8 +1,6 @@
 #include "viscofilm/petsc/options.hpp"
 
-#include <algorithm>
-#include <cctype>
-
+#include "viscofilm/case/text.hpp"
 #include "viscofilm/petsc/call.hpp"
 
 namespace viscofilm::petsc {
@@ -12,9 +10,7 @@ std::optional<std::string> option(const std::string& name) {
   PetscBool given = PETSC_FALSE;
   check(PetscOptionsFindPair(nullptr, nullptr, name.c_str(), &value, &given));
   if (given == PETSC_FALSE) return std::nullopt;
-  std::string text = value != nullptr ? value : "";
-  std::ranges::transform(text, text.begin(), [](unsigned char c) { return std::tolower(c); });
-  return text;
+  return text::lower(value != nullptr ? value : "");
 }
 
 std::optional<std::string> option(const RenamedOption& names) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cstdio>
 #include <string_view>
 
 namespace viscofilm {
@@ -35,12 +34,6 @@ std::string as_utf8(const std::string& text) {
     rest.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return valid;
-}
-
-std::string rounded(double value, int digits) {
-  std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), "%.*g", digits, value);
-  return text.data();
 }
 
 }  // namespace viscofilm

@@ -67,9 +67,9 @@ class Description {
   }
 
   [[nodiscard]] std::string frame(std::uint64_t index, double time) const {
-    std::string xml = R"(<Grid GridType="Uniform"><Time Value=")" + rounded(time, 17) + "\"/>\n" +
-                      R"(<Topology TopologyType="3DRectMesh" Dimensions=")" + spaced(points_) +
-                      "\"/>\n<Geometry GeometryType=\"VXVYVZ\">\n";
+    std::string xml = R"(<Grid GridType="Uniform"><Time Value=")" + text::brief(time, 17) +
+                      "\"/>\n" + R"(<Topology TopologyType="3DRectMesh" Dimensions=")" +
+                      spaced(points_) + "\"/>\n<Geometry GeometryType=\"VXVYVZ\">\n";
     for (const char* axis : {"x", "y", "z"}) {
       const Dataset* centres = find(axis);
       if (centres == nullptr) {

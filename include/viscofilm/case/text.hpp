@@ -36,8 +36,8 @@ std::size_t distance(std::string_view from, std::string_view to);
 /// " Did you mean X?" for the candidate that `word` is a slip for, or nothing.
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
 
-/// Six significant digits.
-std::string brief(double value);
+/// A number to so many significant digits, at most 17.
+std::string brief(double value, int significant = 6);
 /// Such as "8.3 MB".
 std::string bytes(double count);
 

@@ -8,7 +8,4 @@ namespace viscofilm {
 /// of HDF5 and XML refuse them.
 std::string as_utf8(const std::string& text);
 
-/// A number for people to read.
-std::string rounded(double value, int digits = 6);
-
 }  // namespace viscofilm
