@@ -51,7 +51,8 @@ target_link_libraries(viscofilm PUBLIC PkgConfig::PETSC MPI::MPI_CXX
                                 PRIVATE HDF5::HDF5 hdf5::hdf5_hl yaml-cpp::yaml-cpp ZLIB::ZLIB
                                         PkgConfig::MUPARSER)
 find_path(UTFCPP_INCLUDE_DIR utf8.h PATH_SUFFIXES utf8cpp REQUIRED)
-target_include_directories(viscofilm SYSTEM PRIVATE ${UTFCPP_INCLUDE_DIR})
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+target_include_directories(viscofilm SYSTEM PRIVATE ${UTFCPP_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR})
 
 # With CMAKE_UNITY_BUILD, each folder is compiled as one file.
 set_target_properties(viscofilm PROPERTIES UNITY_BUILD_MODE GROUP)

@@ -45,6 +45,48 @@ void check_geometry(const Settings& settings, const Case& resolved) {
   }
 }
 
+void check_forcing(const Settings& settings, const Case& resolved) {
+  const Domain& domain = resolved.domain;
+  if (resolved.conditions.shear != 0 && domain.geometry == Geometry::axisymmetric) {
+    settings.refuse("forcing.shear", "must be 0 in an axisymmetric domain, since a stress along x ",
+                    "breaks the symmetry. Use domain.geometry: surface.");
+  }
+  if (resolved.conditions.rotation == 0) return;
+  if (domain.geometry == Geometry::planar) {
+    settings.refuse("forcing.rotation",
+                    "must be 0 in a planar domain, since spin flings the liquid ",
+                    "along y too. Use domain.geometry: axisymmetric or surface.");
+  }
+  if (domain.periodic(0) || domain.periodic(1)) {
+    settings.refuse("domain.boundary",
+                    "cannot be periodic with forcing.rotation, whose force grows ",
+                    "with the radius. Use open or wall.");
+  }
+}
+
+void check_noise(const Settings& settings, const Case& resolved) {
+  if (!resolved.has_thermal_noise()) return;
+  const char* key = settings.has("thermal.energy") ? "thermal.energy" : "thermal.temperature";
+  if (resolved.domain.mesh == Mesh::adaptive) {
+    settings.refuse(key,
+                    "needs domain.mesh: uniform. The noise acts on the scale of the cells, so ",
+                    "on an adaptive mesh its strength would change as they move.");
+  }
+  if (resolved.domain.geometry == Geometry::axisymmetric) {
+    settings.refuse(key, "cannot be used in an axisymmetric domain, since noise breaks the ",
+                    "symmetry. Use domain.geometry: surface.");
+  }
+  if (resolved.fluid.maxwell()) {
+    settings.refuse(key, "needs a fluid with a solvent. Without one nothing damps the elastic ",
+                    "response to the noise, and h would jump at every instant. To give it one, ",
+                    solvent_advice(resolved.fluid), ".");
+  }
+  if (resolved.time.stop_at == StopAt::steady) {
+    settings.refuse("time.stop_at",
+                    "cannot be steady with thermal noise, which never lets the film rest.");
+  }
+}
+
 void check_inside(const Settings& settings, const Domain& domain, std::string_view name,
                   const std::vector<Point>& centres) {
   for (std::size_t i = 0; i < centres.size(); ++i) {
@@ -181,6 +223,8 @@ void check_physics(const Settings& settings, const Case& resolved) {
                     "has ", initial.centres.size(), ".");
   }
   check_geometry(settings, resolved);
+  check_forcing(settings, resolved);
+  check_noise(settings, resolved);
 }
 
 void check_case(const Settings& settings, const Case& resolved) {

@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "case/height_formula.hpp"
 #include "case/spectrum_keys.hpp"
-#include "case/start_formula.hpp"
 #include "case/wetting_keys.hpp"
 
 namespace viscofilm {
 namespace {
+
+constexpr double boltzmann_constant = 1.380649e-23;  // J/K
 
 bool applies(const Settings& settings, const Key& key) {
   if (key.when.empty()) return true;
@@ -39,6 +41,10 @@ void default_units(Settings& settings) {
   if (settings.number("gravity.strength") > 0 && !settings.has("units.density")) {
     settings.refuse("units.density", "is missing. Gravity needs it in an SI case.");
   }
+  if (settings.has("forcing.rotation") && settings.number("forcing.rotation") != 0 &&
+      !settings.has("units.density")) {
+    settings.refuse("units.density", "is missing. Rotation needs it in an SI case.");
+  }
   for (const char* name : {"initial.thickness", "initial.radius"}) {
     if (settings.has(name)) settings.derive("units.length", {settings.number(name)});
   }
@@ -46,6 +52,33 @@ void default_units(Settings& settings) {
   const bool by_precursor = settings.has("substrate.precursor") && !settings.has("initial.height");
   settings.derive("units.length",
                   {by_precursor ? 100 * settings.number("substrate.precursor") : typical});
+}
+
+void default_noise(Settings& settings, std::vector<std::string>& warnings) {
+  const bool si = settings.in_si();
+  if (!si && settings.has("thermal.temperature")) {
+    settings.refuse("thermal.temperature",
+                    "needs an SI case. In a dimensionless one, give thermal.energy.");
+  }
+  const bool noisy = settings.has("thermal.energy") || settings.has("thermal.temperature");
+  if (!noisy && settings.section_layer("thermal") > 0) {
+    warnings.emplace_back(
+        "There is no thermal noise without thermal.energy or thermal.temperature.");
+  }
+  if (noisy) settings.derive("thermal.seed", {0});
+  if (!si || settings.at("domain.geometry").words[0] != "planar") {
+    if (settings.has("thermal.width")) {
+      warnings.push_back(settings.subject("thermal.width") +
+                         " is ignored, because it is for planar SI cases.");
+    }
+    settings.erase("thermal.width");
+  } else if (noisy && !settings.has("thermal.width")) {
+    settings.derive("thermal.width", {settings.number("units.length")});
+    warnings.push_back(
+        text::concat("The noise of a planar film is weaker, the wider the strip that it stands "
+                     "for. That is taken as ",
+                     settings.number("thermal.width"), " m; set thermal.width."));
+  }
 }
 
 /// In the user's units, since the scales may follow from it.
@@ -59,7 +92,7 @@ double mean_of_formula(const Settings& settings) {
        {"initial.height", "domain.geometry", "domain.length", "domain.boundary"}) {
     find_key(name)->store(unscaled, settings.at(name));
   }
-  return StartFormula(unscaled, settings.subject("initial.height")).survey().mean;
+  return HeightFormula(unscaled, settings.subject("initial.height")).survey().mean;
 }
 
 /// It must not depend on a file, nor on a value that only the resolved case holds.
@@ -113,7 +146,10 @@ Scales scales_of(const Settings& settings) {
                 .pressure = tension / length};
   if (settings.has("units.density")) {
     scales.acceleration = scales.pressure / (settings.number("units.density") * length);
+    scales.rotation = std::sqrt(scales.acceleration / length);
   }
+  scales.energy = tension * length *
+                  (settings.has("thermal.width") ? settings.number("thermal.width") : length);
   return scales;
 }
 
@@ -129,6 +165,20 @@ double in_model_units(double number, Unit unit, const Scales& scales) {
       return number * scales.time;
     case Unit::acceleration:
       return number / scales.acceleration;
+    case Unit::pressure:
+      return number / scales.pressure;
+    case Unit::tension:
+      return number / (scales.pressure * scales.length);
+    case Unit::speed:
+      return number * scales.time / scales.length;
+    case Unit::speed_per_pressure:
+      return number * scales.time * scales.pressure / scales.length;
+    case Unit::angular_speed:
+      return number / scales.rotation;
+    case Unit::energy:
+      return number / scales.energy;
+    case Unit::temperature:
+      return number * boltzmann_constant / scales.energy;
     default:
       return number;
   }
@@ -169,6 +219,7 @@ void apply_defaults(Settings& settings, std::vector<std::string>& warnings) {
   }
   settings.prepared.typical_thickness = typical_thickness(settings);
   if (si) default_units(settings);
+  default_noise(settings, warnings);
   default_stress(settings);
   resolve_wetting_law(settings, scales_of(settings), warnings);
 }

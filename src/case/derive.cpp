@@ -32,7 +32,9 @@ std::vector<double> take(Settings& settings, std::string_view name, double fallb
 }
 
 void derive_ripple(Settings& settings) {
-  settings.derive("initial.amplitude", {settings.number("initial.noise") > 0 ? 0 : 0.01});
+  const bool noisy =
+      settings.number("initial.noise") > 0 || build_case(settings).has_thermal_noise();
+  settings.derive("initial.amplitude", {noisy ? 0 : 0.01});
   const bool given = settings.has("initial.wavenumber");
   if (given && settings.at("initial.wavenumber").words.empty()) return;
 
@@ -41,7 +43,10 @@ void derive_ripple(Settings& settings) {
   if (!fastest && (given || film.initial.amplitude != 0)) {
     settings.refuse("initial.wavenumber", "cannot be 'fastest': a film of thickness ",
                     settings.number("initial.thickness"),
-                    " is stable here, so no ripple grows. Give the wavenumber as a number.");
+                    dispersion_of(film).cutoff() && film.has_sources()
+                        ? " has no fastest ripple: the longer one is, the faster it grows."
+                        : " is stable here, so no ripple grows.",
+                    " Give the wavenumber as a number, or initial.amplitude: 0.");
   }
   settings.erase("initial.wavenumber");
   settings.derive("initial.wavenumber", per_axis(film.domain, [&](int axis) {

@@ -10,8 +10,8 @@ void derive_values(Settings& settings);
 
 /// Of the case's flat film, on the substrate outside any pattern.
 inline Dispersion dispersion_of(const Case& resolved) {
-  return {resolved.fluid, resolved.substrate, resolved.gravity, resolved.initial.thickness,
-          resolved.sources};
+  return {resolved.fluid,   resolved.substrate, resolved.gravity, resolved.initial.thickness,
+          resolved.sources, resolved.conditions};
 }
 
 /// The half-width of the cap that a drop's volume makes at the equilibrium angle, without gravity.

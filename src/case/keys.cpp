@@ -15,7 +15,7 @@ constexpr Range wetting_angle{.low = 0, .high = 180, .open_high = true};
 
 // Each list is in the order of its enum.
 constexpr std::string_view geometries = "planar|axisymmetric|surface";
-constexpr std::string_view boundaries = "wall|periodic";
+constexpr std::string_view boundaries = "wall|periodic|open";
 constexpr std::string_view meshes = "uniform|adaptive";
 constexpr std::string_view shapes = "film|drop|file|hole|formula";
 constexpr std::string_view laws = "linear|reduced";
@@ -62,7 +62,7 @@ std::vector<Key> declare_keys() {
   {.name = "units.surface_tension", .range = positive, .unit = Unit::tension, .derived = "none",
    .description = "Surface tension σ."},
   {.name = "units.density", .range = positive, .unit = Unit::density, .derived = "none",
-   .description = "Density ρ, needed only with gravity."},
+   .description = "Density ρ, needed only with gravity or rotation."},
   {.name = "units.length", .range = positive, .unit = Unit::length,
    .derived = "the thickness, the drop's radius, 100 precursors, or else 100 nm",
    .description = "The length L that the solver counts as 1."},
@@ -128,6 +128,14 @@ std::vector<Key> declare_keys() {
   {.name = "substrate.disjoining_pressure.path", .type = Type::path, .derived = "none",
    .excludes = "substrate.disjoining_pressure", .description = "A table of h and Π."},
 
+  {.name = "substrate.height", .type = Type::formula, .unit = Unit::length, .derived = "level",
+   .excludes = "substrate.height.path",
+   .description = "Topography s, in x and on a surface y. The thickness h is counted from it.",
+   .store = [](Case& c, In v) { c.topography.formula = v.words[0]; }},
+  {.name = "substrate.height.path", .type = Type::path, .derived = "none",
+   .excludes = "substrate.height", .description = "A scan of the substrate's height.",
+   .store = [](Case& c, In v) { c.topography.path = v.words[0]; }},
+
   {.name = "substrate.pattern.kind", .type = Type::word, .words = patterns, .fallback = "none",
    .description = "Where the contact angle differs. Axisymmetric stripes are rings; patches are "
                   "discs, or intervals on a line.",
@@ -180,6 +188,43 @@ std::vector<Key> declare_keys() {
    .description = "Tilt α of the substrate: positive drains towards larger x, 180 hangs the film.",
    .store = [](Case& c, In v) { c.gravity.tilt = one(v); }},
 
+  {.name = "forcing.shear", .unit = Unit::pressure, .derived = "0",
+   .description = "Stress S₀ on the free surface along x, as from a wind.",
+   .store = [](Case& c, In v) { c.conditions.shear = one(v); }},
+  {.name = "forcing.rotation", .unit = Unit::angular_speed, .derived = "0",
+   .description = "Rate Ω of spin about the axis, or about the corner x = y = 0 of a surface.",
+   .store = [](Case& c, In v) { c.conditions.rotation = one(v); }},
+
+  {.name = "heating.marangoni", .unit = Unit::tension, .derived = "0",
+   .description = "Ma: by how much the surface tension is lower at the substrate's temperature "
+                  "than at the air's. It acts only with heating.biot.",
+   .store = [](Case& c, In v) { c.conditions.marangoni = one(v); }},
+  {.name = "heating.biot", .range = not_negative, .unit = Unit::per_length, .derived = "0",
+   .description = "B: the free surface's heat transfer coefficient over the liquid's "
+                  "conductivity. It also slows the evaporation of a thick film.",
+   .store = [](Case& c, In v) { c.conditions.biot = one(v); }},
+
+  {.name = "evaporation.rate", .unit = Unit::speed, .derived = "0",
+   .description = "E₀ in the rate of thinning E = (E₀ + βp)/(1 + Bh). A negative one condenses.",
+   .store = [](Case& c, In v) { c.conditions.evaporation_rate = one(v); }},
+  {.name = "evaporation.kelvin", .range = not_negative, .unit = Unit::speed_per_pressure,
+   .derived = "0",
+   .description = "β, by which pressure speeds evaporation. It leaves a film where Π(h) = E₀/β.",
+   .store = [](Case& c, In v) { c.conditions.kelvin = one(v); }},
+
+  {.name = "thermal.energy", .range = not_negative, .unit = Unit::energy, .derived = "0",
+   .excludes = "thermal.temperature", .description = "k_B T of the thermal noise.",
+   .store = [](Case& c, In v) { c.conditions.thermal_energy = one(v); }},
+  {.name = "thermal.temperature", .range = not_negative, .unit = Unit::temperature,
+   .derived = "none", .excludes = "thermal.energy",
+   .description = "The temperature of the thermal noise, in an SI case.",
+   .store = [](Case& c, In v) { c.conditions.thermal_energy = one(v); }},
+  {.name = "thermal.width", .range = positive, .unit = Unit::length, .derived = "units.length",
+   .description = "In a planar SI case, how wide the strip of film is that fluctuates as one."},
+  {.name = "thermal.seed", .type = Type::integer, .range = {.low = 0, .high = 9e15}, .derived = "0",
+   .description = "Picks the thermal noise, which is the same on any rank count.",
+   .store = [](Case& c, In v) { c.thermal_seed = static_cast<std::uint64_t>(one(v)); }},
+
   {.name = "initial.shape", .type = Type::word, .words = shapes, .fallback = "film",
    .description = "A rippled film, circular caps on the precursor, a profile from a file, a "
                   "film with holes down to the precursor, or a formula.",
@@ -187,7 +232,7 @@ std::vector<Key> declare_keys() {
   {.name = "initial.thickness", .range = positive, .unit = Unit::length, .fallback = "1",
    .when = "initial.shape", .is = "film|hole", .description = "Thickness h0 of the flat film.",
    .store = [](Case& c, In v) { c.initial.thickness = one(v); }},
-  {.name = "initial.amplitude", .range = {-1, 1, true, true}, .derived = "0.01, or 0 with noise",
+  {.name = "initial.amplitude", .range = {-1, 1, true, true}, .derived = "0.01, or 0 with initial.noise or thermal noise",
    .when = "initial.shape", .is = "film",
    .description = "δ in h0 (1 + δ cos kx); axisymmetric, in h0 (1 + δ J0(kr)).",
    .store = [](Case& c, In v) { c.initial.amplitude = one(v); }},
@@ -259,7 +304,9 @@ std::vector<Key> declare_keys() {
    .description = "The length in wavelengths of the ripple; 0.5 is half of a symmetric film. "
                   "Axisymmetric, each half wavelength reaches the next extremum of J0."},
   {.name = "domain.boundary", .type = Type::word, .count = Count::per_axis, .words = boundaries,
-   .fallback = "wall", .description = "A wall lets nothing through and mirrors the film.",
+   .fallback = "wall",
+   .description = "A wall lets nothing through and mirrors the film. At an open end h and p are "
+                  "level, and liquid passes as gravity, shear and spin drive it.",
    .store = [](Case& c, In v) {
      for (int axis = 0; axis < c.domain.dimension(); ++axis) {
        c.domain.boundary[axis] =

@@ -6,11 +6,12 @@
 #include <utility>
 
 #include "case/checks.hpp"
+#include "case/condition_warnings.hpp"
 #include "case/defaults.hpp"
 #include "case/derive.hpp"
+#include "case/height_formula.hpp"
 #include "case/limits.hpp"
 #include "case/profile.hpp"
-#include "case/start_formula.hpp"
 #include "case/text_file.hpp"
 #include "case/warnings.hpp"
 
@@ -73,8 +74,14 @@ LoadedCase load_case(const std::string& path, const Overrides& overrides) {
   if (resolved.initial.shape == Shape::file)
     try_file(loaded, Quantity::thickness, resolved.initial.extend);
   if (resolved.initial.shape == Shape::formula)
-    StartFormula(resolved, path + ": initial.height").try_cells();
+    HeightFormula(resolved, path + ": initial.height").try_cells();
   if (resolved.pattern.kind == PatternKind::file) try_file(loaded, Quantity::contact_angle, false);
+  if (!resolved.topography.path.empty()) try_file(loaded, Quantity::substrate_height, false);
+  if (!resolved.topography.formula.empty()) {
+    HeightFormula(resolved, path + ": substrate.height", Quantity::substrate_height).try_cells();
+  }
+  for (std::string& warning : topography_warnings(resolved))
+    loaded.warnings.push_back(std::move(warning));
   return loaded;
 }
 

@@ -3,7 +3,8 @@
 #include <algorithm>
 
 #include "case/derive.hpp"
-#include "case/start_formula.hpp"
+#include "case/height_formula.hpp"
+#include "case/topography.hpp"
 
 namespace viscofilm {
 
@@ -39,9 +40,14 @@ MeshDemand::MeshDemand(const Case& resolved) {
   }
   height = drop ? initial.radius_of(0) * (1 - std::cos(radians(initial.angle))) : initial.thickness;
   if (initial.shape == Shape::formula) {
-    const StartFormula::Survey survey = StartFormula(resolved).survey();
+    const Survey survey = HeightFormula(resolved).survey();
     features = std::max<double>(features, survey.slopes[0]);
     height = survey.most;
+  }
+  if (const Height ground = topography_within(resolved)) {
+    const Survey survey = survey_of(ground, resolved.domain);
+    relief = survey.most - survey.least;
+    topography = 3 * survey.slopes[0];
   }
   background = 4 * features;
   // Down to the precursor, out again along it, and a share for secondary droplets.

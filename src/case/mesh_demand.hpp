@@ -10,10 +10,12 @@ struct MeshDemand {
   double height = 0;      // of the film or the drop
   double background = 0;  // for ripples, spread evenly over the domain
   double contact_lines = 0;
+  double relief = 0;  // the range of the substrate's height
+  double topography = 0;
 
   explicit MeshDemand(const Case& resolved);
 
-  [[nodiscard]] double total() const { return background + contact_lines; }
+  [[nodiscard]] double total() const { return background + contact_lines + topography; }
   /// The cells of a case that gives no number.
   [[nodiscard]] double default_cells() const;
 };

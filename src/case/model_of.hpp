@@ -6,7 +6,8 @@
 namespace viscofilm {
 
 inline Model model_of(const Case& resolved) {
-  return {resolved.fluid, resolved.substrate, resolved.gravity, resolved.sources};
+  return {resolved.fluid, resolved.substrate, resolved.gravity, resolved.sources,
+          resolved.conditions};
 }
 
 }  // namespace viscofilm

@@ -16,6 +16,7 @@ struct Symbol {
   std::string_view names;  // the first of a unit's first row is its SI symbol
   double times = 1;
   double over = 1;  // dividing by 1e9 is exact where multiplying by 1e-9 is not
+  double plus = 0;
 };
 
 constexpr std::array symbols{
@@ -55,6 +56,20 @@ constexpr std::array symbols{
     Symbol{Unit::pressure, "bar", 1e5},
     Symbol{Unit::pressure, "MPa", 1e6},
     Symbol{Unit::pressure, "GPa", 1e9},
+    Symbol{Unit::speed, "m/s"},
+    Symbol{Unit::speed, "mm/s", 1, 1e3},
+    Symbol{Unit::speed, "µm/s|μm/s|um/s", 1, 1e6},
+    Symbol{Unit::speed, "nm/s", 1, 1e9},
+    Symbol{Unit::speed, "µm/min|μm/min|um/min", 1, 6e7},
+    Symbol{Unit::speed, "nm/min", 1, 6e10},
+    Symbol{Unit::speed_per_pressure, "m/(Pa s)|m/(s Pa)|m/(Pa·s)|m/(Pa.s)|m/(Pa*s)|m/s/Pa|m/Pa/s"},
+    Symbol{Unit::angular_speed, "rad/s|1/s|/s"},
+    Symbol{Unit::angular_speed, "rpm|RPM", std::numbers::pi, 30},
+    Symbol{Unit::angular_speed, "rev/s|rps", 2 * std::numbers::pi},
+    Symbol{Unit::energy, "J"},
+    Symbol{Unit::energy, "zJ|pN nm", 1, 1e21},
+    Symbol{Unit::temperature, "K"},
+    Symbol{Unit::temperature, "°C|ºC|degC|C", 1, 1, 273.15},
 };
 
 bool measures(const Symbol& symbol, Unit unit) {
@@ -142,7 +157,7 @@ std::optional<double> convert(double value, std::string_view symbol, Unit unit) 
     if (!measures(row, unit)) continue;
     const auto names = text::split(row.names, '|');
     if (std::find(names.begin(), names.end(), name) != names.end()) {
-      return value * row.times / row.over;
+      return value * row.times / row.over + row.plus;
     }
   }
   return std::nullopt;

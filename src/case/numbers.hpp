@@ -19,7 +19,12 @@ enum class Unit {
   viscosity,
   tension,
   density,
-  pressure
+  pressure,
+  speed,
+  speed_per_pressure,
+  angular_speed,
+  energy,
+  temperature
 };
 
 /// Such as "m"; empty for Unit::none.

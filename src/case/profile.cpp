@@ -134,7 +134,9 @@ Bicubic Profile::read_tile(std::int64_t column, std::int64_t row) const {
       }
     }
   }
-  return {std::move(positions[0]), std::move(positions[1]), values};
+  Bicubic tile(std::move(positions[0]), std::move(positions[1]), values);
+  if (!samples_->signed_values) tile.keep_positive();
+  return tile;
 }
 
 double Profile::operator()(double x, double y) {
@@ -156,6 +158,13 @@ double Profile::operator()(double x, double y) {
     found = tiles_.emplace(std::pair(tile[0], tile[1]), read_tile(tile[0], tile[1])).first;
   }
   return found->second(at[0], at[1]);
+}
+
+Height profile_of(const Case& resolved, Quantity quantity) {
+  const bool extend = quantity == Quantity::thickness && resolved.initial.extend;
+  const auto profile =
+      std::make_shared<Profile>(open_samples(resolved, quantity), resolved, extend);
+  return [profile](double x, double y) { return (*profile)(x, y); };
 }
 
 }  // namespace viscofilm

@@ -9,6 +9,7 @@
 
 #include "case/samples.hpp"
 #include "case/spline.hpp"
+#include "case/survey.hpp"
 
 namespace viscofilm {
 
@@ -53,5 +54,8 @@ class Profile {
   std::array<Placement, 2> placements_;
   std::map<std::pair<std::int64_t, std::int64_t>, Bicubic> tiles_;
 };
+
+/// The file of the case's start, its pattern or its topography, laid on its domain.
+Height profile_of(const Case& resolved, Quantity quantity);
 
 }  // namespace viscofilm

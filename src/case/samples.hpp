@@ -39,9 +39,10 @@ class Samples {
   std::array<Extent, 2> extent;
   bool radial = false;        // x is the distance from an axis
   bool fills_domain = false;  // the file has no positions
+  bool signed_values = false;
 };
 
-enum class Quantity { thickness, contact_angle };
+enum class Quantity { thickness, contact_angle, substrate_height };
 
 /// The file of the case's start or of its pattern, whichever kind it is. Throws InputError.
 std::unique_ptr<Samples> open_samples(const Case& resolved, Quantity quantity);

@@ -32,8 +32,10 @@ bool stands_for_path(const std::string& name, const YamlNode& node) {
   const Key* path = find_key(name + ".path");
   if (path == nullptr || !path->when.empty() || node.kind != Kind::scalar) return false;
   const std::string extension = text::lower(node.text.substr(node.text.rfind('.') + 1));
-  return node.text.find('.') != std::string::npos && extension.size() > 2 &&
-         extension.find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos;
+  const bool lettered =
+      extension.find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos;
+  return node.text.find('.') != std::string::npos &&
+         ((lettered && extension.size() > 2) || extension == "h5");
 }
 
 /// A YAML string that holds any path or formula.

@@ -118,7 +118,6 @@ Bicubic::Bicubic(std::vector<double> x, std::vector<double> y, const std::vector
       for (std::size_t j = 0; j < y_.size(); ++j) nodes_[j * width + i].*to = slopes[j];
     }
   }
-  keep_positive();
 }
 
 /// A cubic lies between its Bézier points, which stand a third of an interval from the nodes.

@@ -13,11 +13,14 @@ std::vector<double> spline_slopes(std::span<const double> x, std::span<const dou
 double spline_value(const std::vector<double>& x, std::span<const double> f,
                     std::span<const double> slopes, double at);
 
-/// A piecewise bicubic through values on a rectangular grid. It is positive if they are.
+/// A piecewise bicubic through values on a rectangular grid.
 class Bicubic {
  public:
   /// `values` has x fastest. An axis with one position is constant.
   Bicubic(std::vector<double> x, std::vector<double> y, const std::vector<double>& values);
+
+  /// Flattens it where it might dip to zero between positive values.
+  void keep_positive();
 
   /// Beyond the grid, the value at its edge.
   double operator()(double x, double y) const;
@@ -26,8 +29,6 @@ class Bicubic {
   struct Node {
     double f, fx, fy, fxy;
   };
-
-  void keep_positive();
 
   std::vector<double> x_, y_;
   std::vector<Node> nodes_;

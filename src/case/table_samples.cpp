@@ -34,7 +34,7 @@ Roles assign_roles(Table& table, const std::string& path, Quantity quantity, boo
     }
     return found;
   };
-  const bool heights = quantity == Quantity::thickness;
+  const bool heights = quantity != Quantity::contact_angle;
   const char* value_name = heights ? "h" : "angle";
   Roles roles{
       titled("x|r|position|radius|distance"), titled("y"),
@@ -113,12 +113,12 @@ class TableSamples : public Samples {
   }
 
   void convert_values(Column& column, Quantity quantity) const {
-    const bool heights = quantity == Quantity::thickness;
+    const bool heights = quantity != Quantity::contact_angle;
     if (heights) convert_lengths(column);
     if (!column.fault.empty()) throw InputError(column.fault);
     for (std::size_t row = 0; row < column.values.size(); ++row) {
       double& value = column.values[row];
-      if (heights && value < limits::smallest) {
+      if (quantity == Quantity::thickness && value < limits::smallest) {
         refuse_row(row, "the thickness is ", value * scales_.length,
                    " but must be positive. Where the substrate is dry, give the precursor's.");
       }

@@ -4,8 +4,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "case/condition_warnings.hpp"
 #include "case/derive.hpp"
-#include "case/start_formula.hpp"
+#include "case/height_formula.hpp"
 #include "case/text.hpp"
 #include "model/spectrum.hpp"
 #include "viscofilm/model/disjoining.hpp"
@@ -27,10 +28,10 @@ bool reaches_precursor(const Case& resolved) {
   if ((initial.shape != Shape::film && !formula) || resolved.pattern.kind != PatternKind::none) {
     return true;
   }
-  const double thinnest = formula ? StartFormula(resolved).survey().least
+  const double thinnest = formula ? HeightFormula(resolved).survey().least
                                   : initial.thickness * (1 - std::abs(initial.amplitude));
   if (thinnest < 4 * resolved.substrate.precursor) return true;
-  return dispersion_of(resolved).drive() > 0;
+  return dispersion_of(resolved).drive() > 0 || resolved.conditions.evaporation_rate > 0;
 }
 
 void warn_of_resolution(const Case& resolved, Warnings& warnings) {
@@ -99,13 +100,14 @@ void warn_of_misfits(const Case& resolved, int axis, Warnings& warnings) {
 void warn_of_walls(const Case& resolved, Warnings& warnings) {
   const Domain& domain = resolved.domain;
   if (resolved.initial.shape == Shape::film && resolved.gravity.along() != 0 &&
-      !domain.periodic(0)) {
+      domain.boundary[0] == Boundary::wall) {
     warnings.emplace_back(
         "The tilted film drains against a wall. For an endless slope, set domain.boundary: "
-        "periodic.");
+        "periodic or open.");
   }
   if (resolved.initial.shape != Shape::drop || resolved.substrate.contact_angle == 0 ||
-      resolved.gravity.strength > 0 || resolved.pattern.kind != PatternKind::none) {
+      resolved.gravity.strength > 0 || resolved.has_sources() ||
+      resolved.conditions.rotation != 0 || resolved.pattern.kind != PatternKind::none) {
     return;
   }
   const double room = domain.length[0] / (domain.periodic(0) ? 2 : 1);
@@ -131,11 +133,11 @@ void warn_of_corner(const Case& resolved, Warnings& warnings) {
 
 void warn_of_formula(const Case& resolved, Warnings& warnings) {
   const Domain& domain = resolved.domain;
-  const StartFormula::Survey survey = StartFormula(resolved).survey();
+  const Survey survey = HeightFormula(resolved).survey();
   for (int axis = 0; axis < domain.dimension(); ++axis) {
     const char* name = axis == 0 ? "x" : "y";
-    const char* fault = survey.fit[axis] == StartFormula::Fit::jump ? "jump" : "kink";
-    if (survey.fit[axis] != StartFormula::Fit::smooth) {
+    const char* fault = survey.fit[axis] == Survey::Fit::jump ? "jump" : "kink";
+    if (survey.fit[axis] != Survey::Fit::smooth) {
       warnings.push_back(domain.periodic(axis)
                              ? concat("initial.height does not fit the periodic domain along ",
                                       name, ", so the start has a ", fault, " at the end.")
@@ -221,6 +223,7 @@ std::vector<std::string> case_warnings(const Case& resolved) {
   if (resolved.initial.shape == Shape::formula) warn_of_formula(resolved, warnings);
   warn_of_walls(resolved, warnings);
   warn_of_corner(resolved, warnings);
+  std::ranges::move(condition_warnings(resolved), std::back_inserter(warnings));
   if (resolved.substrate.contact_angle >= 90 || resolved.pattern.contact_angle >= 90) {
     warnings.emplace_back("A contact angle of 90° or more is far outside the long-wave model.");
   }

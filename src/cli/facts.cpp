@@ -8,8 +8,8 @@
 #include "case/defaults.hpp"
 #include "case/derive.hpp"
 #include "case/encoding.hpp"
+#include "case/height_formula.hpp"
 #include "case/model_of.hpp"
-#include "case/start_formula.hpp"
 #include "case/text.hpp"
 #include "cli/machine.hpp"
 #include "model/spectrum.hpp"
@@ -119,6 +119,36 @@ std::string describe_scales(const Case& resolved) {
               ", G = ", resolved.gravity.strength);
 }
 
+std::string describe_conditions(const Case& resolved) {
+  const Conditions& conditions = resolved.conditions;
+  std::vector<std::string> numbers;
+  for (const auto& [symbol, value] : {std::pair{"S₀", conditions.shear},
+                                      {"Ω", conditions.rotation},
+                                      {"Ma", conditions.marangoni},
+                                      {"B", conditions.biot},
+                                      {"E₀", conditions.evaporation_rate},
+                                      {"β", conditions.kelvin},
+                                      {"T", conditions.thermal_energy}}) {
+    if (value != 0) numbers.push_back(concat(symbol, " = ", value));
+  }
+  if (numbers.empty()) return {};
+  return fact("conditions", text::join(numbers, ", "), resolved.scales.si ? ", dimensionless" : "");
+}
+
+/// What the stability of a flat film leaves out of a case.
+std::string describe_idealisation(const Case& film) {
+  std::string facts;
+  if (film.initial.shape == Shape::formula) {
+    facts += fact("flat film", "as thick as the start's mean, ",
+                  InUserUnits(film.scales).length(film.initial.thickness));
+  }
+  if (!film.topography.level()) facts += fact("flat film", "on a level substrate");
+  if (film.conditions.rotation != 0) facts += fact("flat film", "without the spin");
+  if (film.has_sources())
+    facts += fact("flat film", "at its first thickness; the rates change as that does");
+  return facts;
+}
+
 }  // namespace
 
 std::string describe_materials(const LoadedCase& loaded) {
@@ -127,27 +157,29 @@ std::string describe_materials(const LoadedCase& loaded) {
     facts += fact("read", table.contents, " from ", table.path);
   }
   const Case& resolved = loaded.resolved;
-  return facts + describe_fluid(resolved) + describe_wetting(resolved) + describe_scales(resolved);
+  return facts + describe_fluid(resolved) + describe_wetting(resolved) + describe_scales(resolved) +
+         describe_conditions(resolved);
 }
 
 std::string describe_stability(const Case& film) {
   const InUserUnits units(film.scales);
   const Dispersion dispersion = dispersion_of(film);
   const auto fastest = dispersion.fastest();
-  const std::string flat = film.initial.shape == Shape::formula
-                               ? fact("flat film", "as thick as the start's mean, ",
-                                      units.length(film.initial.thickness))
-                               : "";
+  const auto cutoff = dispersion.cutoff();
+  std::string flat = describe_idealisation(film);
+  if (!cutoff) return flat + fact("stability", "stable: no ripple grows");
+  const bool flows = film.gravity.along() != 0 || film.conditions.shear != 0;
+  if (!fastest && dispersion.growth_rate(1e-3 * *cutoff) <= 0) {
+    return flat + fact("stability", "stable along the slope, unstable across it");
+  }
+  flat += fact("stability", "unstable below the wavenumber ", units.wavenumber(*cutoff),
+               flows && film.fluid.elastic() ? " across the slope" : "");
   if (!fastest) {
-    return flat + fact("stability", dispersion.drive() > 0
-                                        ? "stable along the slope, unstable across it"
-                                        : "stable: no ripple grows");
+    return flat + fact("fastest mode", "the longest, with growth rates up to ",
+                       units.rate(dispersion.growth_rate(1e-3 * *cutoff)));
   }
   const double rate = dispersion.growth_rate(*fastest);
   return flat +
-         fact("stability", "unstable below the wavenumber ",
-              units.wavenumber(std::sqrt(dispersion.drive())),
-              film.gravity.along() != 0 && film.fluid.elastic() ? " across the slope" : "") +
          fact("fastest mode", "wavenumber ", units.wavenumber(*fastest), ", wavelength ",
               units.length(2 * std::numbers::pi / *fastest)) +
          fact("", "growth rate ", units.rate(rate), ", e-folding time ", units.time(1 / rate));
@@ -168,7 +200,7 @@ std::string describe_start(const Case& resolved) {
   }
   std::string facts = describe_stability(resolved);
   if (initial.shape == Shape::formula) {
-    const StartFormula::Survey survey = StartFormula(resolved).survey();
+    const Survey survey = HeightFormula(resolved).survey();
     facts.insert(0, fact("start", "from about ", units.length(survey.least), " to ",
                          units.length(survey.most)));
   }
@@ -191,7 +223,8 @@ std::string describe_size(const Case& resolved) {
   }
   const double frames = planned_frames(resolved);
   const auto fields = static_cast<double>(model_of(resolved).fields(domain.dimension()).size() +
-                                          (domain.mesh == Mesh::adaptive ? 2 : 0));
+                                          (domain.mesh == Mesh::adaptive ? 2 : 0) +
+                                          (resolved.topography.level() ? 0 : 1));
   return fact("grid", grid, " cells, ", domain.mesh == Mesh::adaptive ? "mean " : "", "spacing ",
               spacing) +
          fact("memory", "about ", text::bytes(memory_needed(resolved)),

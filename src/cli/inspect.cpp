@@ -27,7 +27,10 @@ std::vector<std::vector<double>> dispersion_rows(const Case& film, int intervals
   const Dispersion dispersion = dispersion_of(film);
   // Past the cut-off by a quarter; on a stable film, to where capillarity takes over.
   const double drive = std::abs(dispersion.drive());
-  const double last = 1.25 * (drive > 0 ? std::sqrt(drive) : 1 / film.initial.thickness);
+  const double last =
+      1.25 * (film.has_sources() && dispersion.cutoff() ? dispersion.cutoff().value_or(0)
+              : drive > 0                               ? std::sqrt(drive)
+                                                        : 1 / film.initial.thickness);
   std::vector<std::vector<double>> rows;
   for (int i = 1; i <= intervals; ++i) {
     const double k = last * i / intervals;

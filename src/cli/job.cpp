@@ -37,6 +37,9 @@ void check_input_files(const Job& job) {
   if (problem.pattern.kind == PatternKind::file) {
     require_one_sound_file(PETSC_COMM_WORLD, problem.pattern.path, 0);
   }
+  if (!problem.topography.path.empty()) {
+    require_one_sound_file(PETSC_COMM_WORLD, problem.topography.path, 0);
+  }
 }
 
 /// The time loop.

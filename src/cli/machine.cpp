@@ -11,6 +11,7 @@
 
 #include "case/model_of.hpp"
 #include "case/text.hpp"
+#include "equations/ledger.hpp"
 
 namespace viscofilm {
 namespace {
@@ -34,9 +35,19 @@ double control_group_limit() {
   return limit;
 }
 
-/// Those of a face beyond the two of a Jeffreys fluid.
+int ledger_fields(const Case& resolved) {
+  return static_cast<int>(Ledger::with_fields({}, resolved).size());
+}
+
+/// The memories of a face beyond the two of a Jeffreys fluid, and the fields of the ledger.
 int further_memories(const Case& resolved) {
-  return std::max(model_of(resolved).memories() - 2, 0);
+  return std::max(model_of(resolved).memories() - 2, 0) + ledger_fields(resolved);
+}
+
+/// The Brownian path keeps a float for each noise at up to 40 scales of time.
+double noise_bytes(const Case& resolved) {
+  const auto noises = static_cast<double>(model_of(resolved).terms().size() + 1);
+  return resolved.has_thermal_noise() ? 170 * noises * resolved.domain.dimension() : 0;
 }
 
 }  // namespace
@@ -44,10 +55,12 @@ int further_memories(const Case& resolved) {
 double memory_needed(const Case& resolved) {
   const Domain& domain = resolved.domain;
   if (domain.dimension() == 2)
-    return domain.cell_count() * (900 + 250 * model_of(resolved).memories());
+    return domain.cell_count() * (900 + 250 * model_of(resolved).memories() +
+                                  125 * ledger_fields(resolved) + noise_bytes(resolved));
   const int further = further_memories(resolved);
-  return domain.cell_count() *
-         (domain.mesh == Mesh::uniform ? 500 + 110 * further : 4700 + 700 * further);
+  return domain.cell_count() * (domain.mesh == Mesh::uniform
+                                    ? 500 + 110 * further + noise_bytes(resolved)
+                                    : 4700 + 700 * further);
 }
 
 double memory_available() {

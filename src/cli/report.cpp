@@ -137,8 +137,12 @@ void Report::summary(const Status& status, const Path& result) {
   const Costs& costs = recorder_.costs();
   if (!std::isnan(events.rupture_time)) item("rupture", time_text(events.rupture_time, 8));
   item("thickness", thickness_text(latest.h_min) + " to " + thickness_text(latest.h_max));
-  item(equation_.problem().sources.empty() ? "mass drift" : "mass change",
-       text::brief(mass_drift(), 2));
+  const auto share = [&](double mass) {
+    return text::brief(mass / events.start_mass, 6) + " of the start's mass";
+  };
+  if (equation_.problem().has_sources()) item("evaporated", share(latest.evaporated));
+  if (equation_.problem().has_open_ends()) item("outflow", share(latest.outflow));
+  item("mass drift", text::brief(mass_drift(), 2));
   item("steps", std::to_string(counts.steps) + " and " + std::to_string(counts.rejected_steps) +
                     " rejected, with " + std::to_string(counts.newton_iterations) + " Newton and " +
                     std::to_string(counts.krylov_iterations) + " Krylov iterations");
@@ -151,18 +155,22 @@ void Report::summary(const Status& status, const Path& result) {
 }
 
 double Report::mass_drift() const {
-  return recorder_.latest().mass / recorder_.events().start_mass - 1;
+  const Diagnostics& now = recorder_.latest();
+  const double start = recorder_.events().start_mass;
+  return (now.mass + now.evaporated + now.outflow - start) /
+         (equation_.problem().keeps_mass() ? start : std::max(start, now.mass));
 }
 
 void Report::closing_warnings(const Status& status) {
   const Case& problem = equation_.problem();
-  if (problem.sources.empty() && std::abs(mass_drift()) > largest_mass_drift) {
+  if (std::abs(mass_drift()) > largest_mass_drift) {
     console_.warn("the mass has drifted by " + text::brief(mass_drift(), 2) +
                   " of itself; if you chose the linear solver, it is too rough: lower -ksp_rtol");
   }
   const Events& events = recorder_.events();
   const double weissenberg = problem.fluid.relaxation_time * events.peak_rate;
-  if (problem.fluid.elastic() && weissenberg > weissenberg_limit) {
+  // Under thermal noise h has no rate: the shorter the step, the faster it seems.
+  if (problem.fluid.elastic() && weissenberg > weissenberg_limit && !problem.has_thermal_noise()) {
     const Fluid& fluid = problem.fluid;
     console_.warn(text::concat(
         "the ", fluid.law == Law::reduced ? "reduced" : "linear", " constitutive law is strained: ",

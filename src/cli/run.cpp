@@ -25,7 +25,8 @@ void check_output_path(const Job& job, const Arguments& arguments) {
     throw StorageError("the output " + name + " is not an ordinary file");
   }
   const Case& problem = job.loaded.resolved;
-  std::vector inputs{arguments.input, problem.initial.path, problem.pattern.path};
+  std::vector inputs{arguments.input, problem.initial.path, problem.pattern.path,
+                     problem.topography.path};
   for (const TableRead& table : job.loaded.tables) inputs.push_back(table.path);
   for (const std::string& input : inputs) {
     if (fs::equivalent(input, job.result, error)) {

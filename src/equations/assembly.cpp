@@ -64,13 +64,17 @@ void add_face(Mat jacobian, const Flow& flow, double shift, const FacePlace& pla
   const auto h = (left_h + right_h) * 0.5 + face.h;
   const auto force =
       (dual::variable<p_left>(0.0) - dual::variable<p_right>(0.0)) / place.distance + face.force;
-  const double by_force = dual::slope<Flow::by_force>(flow.viscous_flux(face.h, face.force));
+  const auto slope = (right_h - left_h) / place.distance;
+  const auto stress = flow.stress()(h, slope + face.slope, face.shear);
+  const auto viscous = flow.viscous_flux(face.h, face.force, flow.stress().varying(face));
 
   for (int k = 0; k < std::max(flow.terms(), 1); ++k) {
     FaceBlock<Flow::kinds> block(place, place.direction * flow.terms() + k);
     if (k == 0) {
-      block.add_crossing(h_left, h_right, h * face.flux_by_thickness + force * by_force);
-      block.add_crossing(p_left, p_right, (right_h - left_h) / place.distance);
+      block.add_crossing(h_left, h_right,
+                         h * face.flux_by_thickness + force * dual::slope<by_force>(viscous) +
+                             slope * dual::slope<by_slope>(viscous));
+      block.add_crossing(p_left, p_right, slope);
     }
     Flow::each_kind([&]<int Kind>(std::integral_constant<int, Kind>) {
       const auto memory = dual::variable<face_memory + Kind>(0.0);
@@ -78,7 +82,7 @@ void add_face(Mat jacobian, const Flow& flow, double shift, const FacePlace& pla
       strains[Kind] = memory * (shift * flow.term(k).compliance);
       block.add_crossing(h_left, h_right, flow.elastic_flux(face.h, strains));
       block.add(face_memory + Kind, memory_row(flow.term(k), memory, memory * shift,
-                                               std::get<Kind>(flow.drives(h, force))));
+                                               std::get<Kind>(flow.drives(h, force, stress))));
     });
     block.add_to(jacobian);
   }

@@ -10,13 +10,13 @@ namespace viscofilm {
 /// A fixed face's rows of the Newton system with its memories eliminated, for rates that change by
 /// `shift` times the change of the value:
 ///
-///     δJ = by_thickness δh + by_force δP + source
+///     δJ = by_thickness δh + by_force δP + by_slope δh_x + source
 template <class Flow>
 class CondensedFlow {
  public:
   template <class Real>
   struct Response {
-    Real by_thickness, by_force;
+    Real by_thickness, by_force, by_slope;
   };
 
   CondensedFlow(const Flow& flow, double shift) : flow_(flow) {
@@ -30,19 +30,24 @@ class CondensedFlow {
     }
   }
 
-  [[nodiscard]] int memories() const { return flow_.memories(); }
-
   template <class Real>
   [[nodiscard]] Response<Real> response(const FaceLinearisationOf<Real>& face) const {
-    Response<Real> found{face.flux_by_thickness,
-                         dual::slope<Flow::by_force>(flow_.viscous_flux(face.h, face.force))};
-    if constexpr (Flow::kinds > 0) {
-      const auto flux =
-          flow_.elastic_flux(face.h, flow_.varying_drives(face.h, face.force)) * strain_by_drive_;
-      found.by_thickness += dual::slope<Flow::by_thickness>(flux);
-      found.by_force += dual::slope<Flow::by_force>(flux);
-    }
-    return found;
+    return flow_.with_stress(face, [&](const auto& stress) {
+      const auto viscous = flow_.viscous_flux(face.h, face.force, stress);
+      Response<Real> found{face.flux_by_thickness, dual::slope<by_force>(viscous),
+                           dual::slope<by_slope>(viscous)};
+      if constexpr (Flow::kinds > 0) {
+        const auto flux =
+            flow_.elastic_flux(face.h, flow_.varying_drives(face.h, face.force, stress)) *
+            strain_by_drive_;
+        found.by_thickness += dual::slope<by_thickness>(flux);
+        found.by_force += dual::slope<by_force>(flux);
+        if constexpr (dual::Varying<std::decay_t<decltype(stress)>>) {
+          found.by_slope += dual::slope<by_slope>(flux);
+        }
+      }
+      return found;
+    });
   }
 
   /// From the right-hand sides of the memories' rows.
@@ -60,15 +65,19 @@ class CondensedFlow {
   template <class Real>
   void expand(const FaceStateOf<Real>& face, const FaceStateOf<Real>& change,
               CellFields<const double> side, CellFields<double> solution, int direction = 0) const {
-    const auto drives = flow_.varying_drives(face.h, face.force);
     const auto change_of = [&](int slot) {
-      return slot == Flow::by_force ? change.force : change.h;
+      return slot == by_force ? change.force : slot == by_slope ? change.slope : change.h;
     };
+    const auto drive_changes = flow_.with_stress(face, [&](const auto& stress) {
+      const auto drives = flow_.varying_drives(face.h, face.force, stress);
+      return Flow::for_kinds(
+          [&](auto kind) { return dual::change(std::get<kind>(drives), change_of); });
+    });
     for (int k = 0; k < flow_.terms(); ++k) {
       const int place = direction * flow_.terms() + k;
       auto memories = side.memories<Real, Flow::kinds>(place);
       Flow::each_kind([&](auto kind) {
-        memories[kind] -= dual::change(std::get<kind>(drives), change_of);
+        memories[kind] -= std::get<kind>(drive_changes);
         memories[kind] *= memory_by_side_[k];
       });
       solution.set_memories(place, memories);

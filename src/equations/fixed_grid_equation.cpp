@@ -10,10 +10,13 @@
 namespace viscofilm {
 
 FixedGridEquation::FixedGridEquation(MPI_Comm comm, const Case& problem)
-    : Equation(problem, Grid(comm, problem.domain,
-                             model_of(problem).state_fields(problem.domain.dimension()))),
+    : Equation(problem,
+               Grid(comm, problem.domain,
+                    Ledger::with_fields(model_of(problem).state_fields(problem.domain.dimension()),
+                                        problem))),
       model_(model_of(problem)),
-      wetting_(problem, model_, grid()) {
+      ground_(problem, model_, grid()),
+      ledger_(problem, model_, grid(), {.mass = 0, .pressure = 1}) {
   if (model_.has_start_flux(problem.initial.stress)) start_flux_ = grid().vector();
 }
 
@@ -33,10 +36,11 @@ void FixedGridEquation::start(const Field& thickness, Vec state) {
   {
     const petsc::WriteArray flux(start_flux_);
     for_each_face(state, [&](std::ptrdiff_t cell, int direction, const FaceState& face) {
-      flux[cell * fields + direction] = model_.start_flux(face.h, face.force);
+      flux[cell * fields + direction] = model_.start_flux(face);
     });
   }
   arrange_start_flux(start_flux_);
+  ledger_.set_start_flux(state, start_flux_);
 }
 
 std::vector<Vec> FixedGridEquation::start_memory() const {
@@ -53,12 +57,13 @@ void FixedGridEquation::satisfy_constraints(Vec state) {
 void FixedGridEquation::relax_memories(Vec state, int first) {
   const int memories = model_.memories();
   if (first == memories) return;
+  ledger_.relax_memories(state, first);
   const petsc::WriteArray values(state);
   for_each_face(state, [&](std::ptrdiff_t cell, int direction, const FaceState& face) {
     double* of_face =
         &values[cell * grid().fields() + CellFields<double>::first_memory + direction * memories];
     for (int memory = first; memory < memories; ++memory) {
-      of_face[memory] = model_.steady_memory(memory, face.h, face.force);
+      of_face[memory] = model_.steady_memory(memory, face);
     }
   });
 }
@@ -81,34 +86,44 @@ void FixedGridEquation::pass_over(const Stage& stage, Vec residual, bool keep_ja
   if (decay > 0) start_flux.emplace(start_flux_);
   std::optional<petsc::WriteArray> rows;
   if (residual != nullptr) rows.emplace(residual);
-  evaluate({.stage = stage,
-            .cells = {{state.data(), fields},
-                      {offset.data(), fields},
-                      {rows ? rows->data() : nullptr, fields}},
-            .start_flux = {start_flux ? start_flux->data() : nullptr, fields},
-            .start_flux_decay = decay,
-            .keep_jacobian = keep_jacobian});
+  const Pass pass{.stage = stage,
+                  .cells = {{state.data(), fields},
+                            {offset.data(), fields},
+                            {rows ? rows->data() : nullptr, fields}},
+                  .start_flux = {start_flux ? start_flux->data() : nullptr, fields},
+                  .start_flux_decay = decay,
+                  .keep_jacobian = keep_jacobian};
+  evaluate(pass);
+  ledger_.evaluate(pass, shift_,
+                   [&](std::ptrdiff_t cell, double slope) { add_loss_slope(cell, slope); });
 }
 
 std::vector<std::string> FixedGridEquation::frame_fields() const {
-  return model_.field_names(problem().domain.dimension());
+  return with_substrate_field(model_.field_names(problem().domain.dimension()), problem());
 }
 
 void FixedGridEquation::sample(const std::string& field, Vec state, std::span<double> values) {
   const int number = frame_field_number(*this, field);
-  if (number < grid().fields()) {
+  const int memory = number - CellFields<double>::first_memory;
+  if (field == substrate_field) {
+    const Field height = substrate_height(problem());
+    for_each_centre(grid(),
+                    [&](std::ptrdiff_t cell, double x, double y) { values[cell] = height(x, y); });
+    return;
+  }
+  if (memory < 0 || model_.memories() > 0) {
     const petsc::ReadArray all(state);
     for (std::ptrdiff_t cell = 0; cell < grid().owned_cells(); ++cell) {
       values[cell] = all[cell * grid().fields() + number];
     }
-    return;
+  } else {
+    // A Newtonian fluid carries no memories: these are their steady values.
+    for_each_face(state, [&](std::ptrdiff_t cell, int direction, const FaceState& face) {
+      if (direction != memory / model_.memory_kinds()) return;
+      values[cell] = model_.steady_memory(memory, face);
+    });
   }
-  // A Newtonian fluid carries no memories: these are their steady values.
-  const int memory = number - CellFields<double>::first_memory;
-  for_each_face(state, [&](std::ptrdiff_t cell, int direction, const FaceState& face) {
-    if (direction != memory / model_.memory_kinds()) return;
-    values[cell] = model_.steady_memory(memory, face.h, face.force);
-  });
+  if (memory >= 0) ledger_.sample_memory(memory, state, values);
 }
 
 }  // namespace viscofilm

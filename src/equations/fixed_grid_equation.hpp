@@ -2,8 +2,9 @@
 
 #include <functional>
 
-#include "equations/cell_wetting.hpp"
+#include "equations/cell_ground.hpp"
 #include "equations/fixed_grid_rows.hpp"
+#include "equations/ledger.hpp"
 
 namespace viscofilm {
 
@@ -21,28 +22,23 @@ class FixedGridEquation : public Equation {
   void sample(const std::string& field, Vec state, std::span<double> values) override;
 
   [[nodiscard]] const Model& model() const { return model_; }
-  [[nodiscard]] const CellWetting& wetting() const { return wetting_; }
+  [[nodiscard]] const CellGround& ground() const { return ground_; }
+  [[nodiscard]] const Ledger& ledger() const { return ledger_; }
   /// That of the kept Jacobian.
   [[nodiscard]] double shift() const { return shift_; }
-
-  /// What one pass over the cells reads and writes.
-  struct Pass {
-    Stage stage;
-    StageCells cells;
-    CellArray<const double> start_flux;  // J₀ of two faces, in the first two fields; may be null
-    double start_flux_decay;
-    bool keep_jacobian;
-  };
-
- protected:
-  FixedGridEquation(MPI_Comm comm, const Case& problem);
 
   using FaceVisit = std::function<void(std::ptrdiff_t cell, int direction, const FaceState& face)>;
   /// Collective. Visits the faces that this rank's cells own.
   virtual void for_each_face(Vec state, const FaceVisit& visit) = 0;
+
+ protected:
+  FixedGridEquation(MPI_Comm comm, const Case& problem);
+
   /// Lays out J₀ for `evaluate`, which comes with each owned face in the field of its direction.
   virtual void arrange_start_flux(Vec /*start_flux*/) const {}
   virtual void evaluate(const Pass& pass) = 0;
+  /// Adds to the kept slope by h of what a cell loses.
+  virtual void add_loss_slope(std::ptrdiff_t cell, double slope) = 0;
 
  private:
   void pass_over(const Stage& stage, Vec residual, bool keep_jacobian);
@@ -50,7 +46,8 @@ class FixedGridEquation : public Equation {
   void relax_memories(Vec state, int first);
 
   Model model_;
-  CellWetting wetting_;
+  CellGround ground_;
+  Ledger ledger_;
   petsc::OwnedVec start_flux_;
   double shift_ = 0;
 };

@@ -16,4 +16,11 @@ void for_each_centre(const Grid& grid, const Visit& visit) {
   }
 }
 
+/// The length, the ring's area or the area of one of this rank's cells of a fixed grid.
+inline double cell_volume(const Grid& grid, std::ptrdiff_t cell) {
+  const Axis& x = grid.x();
+  if (grid.domain().geometry != Geometry::axisymmetric) return x.spacing * grid.y().spacing;
+  return 2 * std::numbers::pi * x.centre(x.first + static_cast<PetscInt>(cell)) * x.spacing;
+}
+
 }  // namespace viscofilm

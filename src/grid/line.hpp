@@ -21,6 +21,11 @@ class LineMetric {
 
   /// Of the right face of a cell.
   template <class Real>
+  [[nodiscard]] Real position(Real cell) const {
+    return (cell + (first_ + 1)) * spacing_;
+  }
+  /// Of the same.
+  template <class Real>
   [[nodiscard]] Real area(Real cell) const {
     return radial_ ? cell + (first_ + 1) : Real{} + 1;
   }

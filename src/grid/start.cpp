@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 
+#include "case/height_formula.hpp"
 #include "case/profile.hpp"
-#include "case/start_formula.hpp"
+#include "case/topography.hpp"
 #include "grid/noise.hpp"
 #include "viscofilm/model/disjoining.hpp"
 
@@ -99,13 +99,6 @@ Field holed_film(const Domain& domain, const Initial& initial, double precursor)
   };
 }
 
-Field from_file(const Case& resolved, Quantity quantity) {
-  const bool extend = quantity == Quantity::thickness && resolved.initial.extend;
-  const auto profile =
-      std::make_shared<Profile>(open_samples(resolved, quantity), resolved, extend);
-  return [profile](double x, double y) { return (*profile)(x, y); };
-}
-
 /// 0 on the stripes or patches and 1 between them.
 double outside_pattern(const Domain& domain, const Pattern& pattern, const Point& at) {
   const auto radius = [&pattern](std::size_t) { return pattern.width / 2; };
@@ -129,18 +122,20 @@ Field start_thickness(const Case& resolved) {
     case Shape::hole:
       return holed_film(resolved.domain, resolved.initial, resolved.substrate.precursor);
     case Shape::file:
-      return from_file(resolved, Quantity::thickness);
+      return profile_of(resolved, Quantity::thickness);
     case Shape::formula:
-      return StartFormula(resolved);
+      return HeightFormula(resolved);
     default:
       return rippled_film(resolved.domain, resolved.initial);
   }
 }
 
+Field substrate_height(const Case& resolved) { return topography_of(resolved); }
+
 Field wetting_pattern(const Case& resolved) {
   if (resolved.pattern.kind == PatternKind::none) return {};
   if (resolved.pattern.kind == PatternKind::file) {
-    return [angle = from_file(resolved, Quantity::contact_angle)](double x, double y) {
+    return [angle = profile_of(resolved, Quantity::contact_angle)](double x, double y) {
       return Disjoining::wetting(angle(x, y));
     };
   }

@@ -24,48 +24,81 @@ double zoom_on_peak(double centre, double reach, int samples, const Function& fu
   return centre;
 }
 
+/// The pressure under a ripple whose δh is 1, and whose δ∇²h is −k².
+auto ripple_pressure(const Model& model, double thickness, double k2) {
+  const auto h = dual::variable<0>(thickness);
+  return model.pressure(h, (h - thickness) * -k2, model.plain_wetting());
+}
+
+double drive_of(const Model& model, double thickness) {
+  const FaceState face = model.flat_face(thickness);
+  const double by_heating = model.with_flow([&](const auto& flow) {
+    const auto flux = flow.viscous_flux(face.h, face.force, model.stress().varying(face));
+    return dual::slope<by_slope>(flux) / dual::slope<by_force>(flux);
+  });
+  return by_heating - dual::slope<0>(ripple_pressure(model, thickness, 0));
+}
+
 }  // namespace
 
 Dispersion::Dispersion(const Fluid& fluid, const Substrate& substrate, const Gravity& gravity,
-                       double thickness, const Sources& sources)
-    : model_(std::make_shared<Model>(fluid, substrate, gravity, sources)),
+                       double thickness, const Sources& sources, const Conditions& conditions)
+    : model_(std::make_shared<Model>(fluid, substrate, gravity, sources, conditions)),
       thickness_(thickness),
-      drive_(-dual::slope<0>(
-          model_->pressure(dual::variable<0>(thickness), 0.0, model_->plain_wetting()))) {}
+      drive_(drive_of(*model_, thickness)) {}
 
 Dispersion::Roots Dispersion::roots(double kx, double ky) const {
   using Complex = std::complex<double>;
   const double k2 = kx * kx + ky * ky;
-  // The ripple's δh is 1, and its δ∇²h is −k².
-  const auto h = dual::variable<0>(thickness_);
-  const auto pressure = model_->pressure(h, (h - thickness_) * -k2, model_->plain_wetting());
-  const double force = model_->force(0.0);
+  const auto pressure = ripple_pressure(*model_, thickness_, k2);
+  const FaceState face = model_->flat_face(thickness_);
+  const auto stress = model_->stress().varying(face);
 
-  Complex viscous = dual::slope<0>(model_->loss(h, pressure));
+  Complex viscous = dual::slope<0>(model_->loss(dual::variable<0>(thickness_), pressure));
   Complex elastic = 0;
   model_->with_flow([&]<class Flow>(const Flow& flow) {
     const auto divergence = [&](const auto& flux) {
-      return Complex(k2 * dual::slope<0>(pressure) * dual::slope<Flow::by_force>(flux),
-                     kx * dual::slope<Flow::by_thickness>(flux));
+      return Complex(k2 * (dual::slope<0>(pressure) * dual::slope<by_force>(flux) -
+                           dual::slope<by_slope>(flux)),
+                     kx * dual::slope<by_thickness>(flux));
     };
-    viscous += divergence(flow.viscous_flux(thickness_, force));
+    viscous += divergence(flow.viscous_flux(face.h, face.force, stress));
     if constexpr (Flow::kinds > 0) {
-      elastic = -divergence(flow.elastic_flux(thickness_, flow.varying_drives(thickness_, force)));
+      elastic =
+          -divergence(flow.elastic_flux(face.h, flow.varying_drives(face.h, face.force, stress)));
     }
   });
   const auto rates = growth_rates(viscous, elastic, model_->terms());
   return {rates[0], rates.size() > 1 ? std::optional(rates[1]) : std::nullopt};
 }
 
-std::optional<double> Dispersion::fastest() const {
-  if (drive_ <= 0) return std::nullopt;
-  const bool travels = model_->force(0.0) != 0 && !model_->terms().empty();
-  if (!travels && !model_->has_sources()) return std::sqrt(drive_ / 2);
+std::optional<double> Dispersion::cutoff() const {
+  // Without memories, ω = −(a k⁴ + b k² + c), and where that is zero they make no difference.
+  const auto loss = [&](double k2) {
+    return dual::slope<0>(
+        model_->loss(dual::variable<0>(thickness_), ripple_pressure(*model_, thickness_, k2)));
+  };
+  const double a = model_->with_flow([&](const auto& flow) {
+    return dual::slope<by_force>(flow.viscous_flux(thickness_, 0.0, NoStress{}));
+  });
+  const double c = loss(0);
+  const double b = loss(1) - c - a * drive_;
+  const double radical = std::sqrt(b * b - 4 * a * c);
+  const double square = b > 0 ? -2 * c / (b + radical) : (radical - b) / (2 * a);
+  return square > 0 ? std::optional(std::sqrt(square)) : std::nullopt;
+}
 
-  // A source, or elasticity in a ripple that travels downhill, moves the peak.
-  const double middle = std::sqrt(drive_) / 2;
-  const double peak = zoom_on_peak(middle, middle, 32, [&](double k) { return growth_rate(k); });
-  return growth_rate(peak) > 0 ? std::optional(peak) : std::nullopt;
+std::optional<double> Dispersion::fastest() const {
+  const bool forced = model_->flat_face(thickness_).force != 0 || model_->stress().acts;
+  if (!(forced && !model_->terms().empty()) && !model_->has_sources()) {
+    return drive_ > 0 ? std::optional(std::sqrt(drive_ / 2)) : std::nullopt;
+  }
+  // A source moves the peak, and so does elasticity in a ripple that travels or is heated.
+  const double last = model_->has_sources() ? cutoff().value_or(0) : std::sqrt(drive_);
+  if (!(last > 0)) return std::nullopt;
+  const double peak =
+      zoom_on_peak(last / 2, last / 2, 32, [&](double k) { return growth_rate(k); });
+  return growth_rate(peak) > 0 && peak > 1e-3 * last ? std::optional(peak) : std::nullopt;
 }
 
 double maxwell_limit(const Substrate& substrate) {

@@ -21,6 +21,13 @@ std::shared_ptr<const WettingLaw> wetting_law_of(const Substrate& substrate) {
   }
 }
 
+/// E = (E₀ + β p)/(1 + B h).
+std::shared_ptr<const Source> evaporation(const Conditions& conditions) {
+  return make_source([conditions](auto h, auto p) {
+    return (p * conditions.kelvin + conditions.evaporation_rate) / (h * conditions.biot + 1.0);
+  });
+}
+
 template <class Visit>
 auto with_law(Law law, const Visit& visit) {
   return law == Law::reduced ? visit(ReducedLaw{}) : visit(LinearLaw{});
@@ -29,7 +36,7 @@ auto with_law(Law law, const Visit& visit) {
 }  // namespace
 
 Model::Model(const Fluid& fluid, const Substrate& substrate, const Gravity& gravity,
-             Sources sources)
+             Sources sources, const Conditions& conditions)
     : law_(fluid.law),
       kinds_(with_law(
           law_, [](auto law) { return std::vector(law.memories.begin(), law.memories.end()); })),
@@ -39,17 +46,35 @@ Model::Model(const Fluid& fluid, const Substrate& substrate, const Gravity& grav
       slip_length_(substrate.slip_length),
       normal_gravity_(gravity.normal()),
       downhill_gravity_(gravity.along()),
-      plain_wetting_(Disjoining::wetting(substrate.contact_angle)) {
+      plain_wetting_(Disjoining::wetting(substrate.contact_angle)),
+      stress_{conditions.shear != 0 || conditions.marangoni * conditions.biot != 0,
+              conditions.marangoni, conditions.biot},
+      shear_(conditions.shear),
+      spin_(conditions.rotation * conditions.rotation),
+      thermal_energy_(conditions.thermal_energy) {
+  if (conditions.evaporates()) sources_.push_back(evaporation(conditions));
   if (!substrate.disjoining) return;
   // Such a law has its strength built in, and a pattern scales it.
   if (plain_wetting_ == 0) plain_wetting_ = 1;
   per_wetting_ = 1 / plain_wetting_;
 }
 
-double Model::steady_memory(int memory, double h, double force) const {
+double Model::flux_noise(double h) const {
+  return std::sqrt(2 * thermal_energy_ * mobility(h, slip_length_));
+}
+
+double Model::memory_noise(int memory, double h) const {
+  const auto [compliance, time] = terms_[memory / memory_kinds()];
+  const double force = std::sqrt(6 * thermal_energy_ * time / (compliance * h * h * h));
+  return -steady_memory(memory, {.h = h, .force = force});
+}
+
+double Model::steady_memory(int memory, const FaceState& face) const {
+  const double stress = stress_(face.h, face.slope, face.shear);
   return with_law(law_, [&](auto law) {
     const auto as_array = [](auto... drive) { return std::array{drive...}; };
-    return -std::apply(as_array, law.drives(h, force))[memory % law.memories.size()];
+    return -std::apply(as_array,
+                       law.drives(face.h, face.force, stress))[memory % law.memories.size()];
   });
 }
 
@@ -67,9 +92,10 @@ bool Model::has_start_flux(StressStart stress) const {
   return true;
 }
 
-double Model::start_flux(double h, double force) const {
+double Model::start_flux(const FaceState& face) const {
   return with_law(law_, [&](auto law) {
-    return unstressed_flux<decltype(law)>(h, force, slip_length_, terms_.back());
+    return unstressed_flux<decltype(law)>(face.h, face.force, slip_length_, terms_.back(),
+                                          stress_(face.h, face.slope, face.shear));
   });
 }
 

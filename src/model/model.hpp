@@ -22,22 +22,23 @@ struct FieldInfo {
 
 /// The film's physics at a point, for any type of number: a double, a pack, or a dual of either.
 ///
-///     h_t + ∇·J = −loss(h, p),      p = pressure(h, ∇²h),      P = force(∇p)
+///     h_t + ∇·J = −loss(h, p),      p = pressure(h, ∇²h),      P = force(∇p, r)
 ///
 /// J and the memories' rows are those of the `Flow` that `with_flow` passes on.
 class Model {
  public:
   Model(const Fluid& fluid, const Substrate& substrate, const Gravity& gravity,
-        Sources sources = {});
+        Sources sources = {}, const Conditions& conditions = {});
 
   // In cells. `wetting` is `plain_wetting()`, or the value of a pattern there.
 
   [[nodiscard]] double plain_wetting() const { return plain_wetting_; }
 
-  /// Whether it has the default wetting law and no sources. A kernel may then set `Basic` below,
-  /// which spares it virtual calls: they add a tenth to the time of a line.
+  /// Whether it has the default wetting law, and no sources, stress or spin. A kernel may then set
+  /// `Basic` below, which spares it virtual calls: they add a tenth to the time of a line.
   [[nodiscard]] bool is_basic() const {
-    return dynamic_cast<const DefaultLaw*>(wetting_law_.get()) != nullptr && !has_sources();
+    return dynamic_cast<const DefaultLaw*>(wetting_law_.get()) != nullptr && !has_sources() &&
+           !stress_.acts && spin_ == 0;
   }
 
   /// Π(h).
@@ -47,9 +48,13 @@ class Model {
     return dual::chain(law.value, h, law.slopes[0]) * (wetting * per_wetting_);
   }
 
+  /// What lifting the free surface adds to p: by the film itself, or by the substrate's height.
+  [[nodiscard]] auto lifted_pressure(const auto& height, const auto& curvature) const {
+    return height * normal_gravity_ - curvature;
+  }
   template <bool Basic = false>
   [[nodiscard]] auto pressure(const auto& h, const auto& curvature, const auto& wetting) const {
-    return h * normal_gravity_ - curvature - disjoining<Basic>(h, wetting);
+    return lifted_pressure(h, curvature) - disjoining<Basic>(h, wetting);
   }
 
   [[nodiscard]] bool has_sources() const { return !sources_.empty(); }
@@ -71,6 +76,12 @@ class Model {
            h * (h * (normal_gravity_ / 2) - downhill * downhill_gravity_);
   }
 
+  /// The centrifugal energy of a unit volume.
+  template <class Real>
+  [[nodiscard]] Real spin_potential(Real radius_squared) const {
+    return radius_squared * (spin_ * -0.5);
+  }
+
   // On faces.
 
   /// The free surface's energy on a unit area, from its slope in one direction.
@@ -79,21 +90,39 @@ class Model {
     return slope * slope * 0.5;
   }
 
-  /// P, along x (direction 0) or y.
-  [[nodiscard]] auto force(const auto& pressure_gradient, int direction = 0) const {
-    return (direction == 0 ? downhill_gravity_ : 0.0) - pressure_gradient;
+  /// P along x (direction 0) or y, where that coordinate is `position`.
+  template <bool Basic = false>
+  [[nodiscard]] auto force(const auto& pressure_gradient, const auto& position,
+                           int direction = 0) const {
+    const auto level = (direction == 0 ? downhill_gravity_ : 0.0) - pressure_gradient;
+    if constexpr (Basic) {
+      return level;
+    } else {
+      return level + position * spin_;
+    }
   }
+  [[nodiscard]] double shear(int direction = 0) const { return direction == 0 ? shear_ : 0; }
+  [[nodiscard]] const SurfaceStress& stress() const { return stress_; }
+  /// A face of a flat film.
+  [[nodiscard]] FaceState flat_face(double h, double position = 0, int direction = 0) const {
+    return {h, force(0.0, position, direction), 0, shear(direction)};
+  }
+
+  /// What a white noise of unit strength adds to J.
+  [[nodiscard]] double flux_noise(double h) const;
+  /// What the white noise of its term adds to the row of a memory.
+  [[nodiscard]] double memory_noise(int memory, double h) const;
 
   /// Returns `visit(flow)`, for the type of `Flow` that fits the fluid. It refers to this model.
   template <class Visit>
   decltype(auto) with_flow(Visit&& visit) const {
-    if (terms_.empty()) return visit(Flow<NewtonianLaw, false>(slip_length_, terms_));
+    if (terms_.empty()) return visit(Flow<NewtonianLaw, false>(slip_length_, terms_, stress_));
     if (law_ == Law::reduced) {
-      if (terms_.size() > 1) return visit(Flow<ReducedLaw, true>(slip_length_, terms_));
-      return visit(Flow<ReducedLaw, false>(slip_length_, terms_));
+      if (terms_.size() > 1) return visit(Flow<ReducedLaw, true>(slip_length_, terms_, stress_));
+      return visit(Flow<ReducedLaw, false>(slip_length_, terms_, stress_));
     }
-    if (terms_.size() > 1) return visit(Flow<LinearLaw, true>(slip_length_, terms_));
-    return visit(Flow<LinearLaw, false>(slip_length_, terms_));
+    if (terms_.size() > 1) return visit(Flow<LinearLaw, true>(slip_length_, terms_, stress_));
+    return visit(Flow<LinearLaw, false>(slip_length_, terms_, stress_));
   }
 
   [[nodiscard]] const std::vector<RetardationTerm>& terms() const { return terms_; }
@@ -102,7 +131,7 @@ class Model {
   /// The memories that a state holds for one face.
   [[nodiscard]] int memories() const { return memory_kinds() * static_cast<int>(terms_.size()); }
   /// The value of one of them in steady flow.
-  [[nodiscard]] double steady_memory(int memory, double h, double force) const;
+  [[nodiscard]] double steady_memory(int memory, const FaceState& face) const;
   /// The first of those that have Λ = 0, and so always their steady value.
   [[nodiscard]] int first_instant_memory() const;
 
@@ -111,7 +140,7 @@ class Model {
   [[nodiscard]] bool starts_stressed(StressStart stress) const;
   /// Throws std::invalid_argument for a start at rest with several terms, which has no one meaning.
   [[nodiscard]] bool has_start_flux(StressStart stress) const;
-  [[nodiscard]] double start_flux(double h, double force) const;
+  [[nodiscard]] double start_flux(const FaceState& face) const;
   [[nodiscard]] double start_flux_decay(double time) const;
 
   /// What frames hold: h, p, and the memories for each of one or two directions.
@@ -140,7 +169,9 @@ class Model {
   std::shared_ptr<const WettingLaw> wetting_law_;
   Sources sources_;
   double slip_length_, normal_gravity_, downhill_gravity_, plain_wetting_;
-  double per_wetting_ = 1;  // turns the wetting law into that of a unit of wetting
+  SurfaceStress stress_;
+  double shear_, spin_, thermal_energy_;  // the second is Ω²
+  double per_wetting_ = 1;                // turns the wetting law into that of a unit of wetting
 };
 
 }  // namespace viscofilm

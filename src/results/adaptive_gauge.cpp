@@ -5,7 +5,7 @@
 
 #include "case/model_of.hpp"
 #include "equations/adaptive/local_cells.hpp"
-#include "equations/adaptive/mesh_wetting.hpp"
+#include "equations/adaptive/mesh_ground.hpp"
 #include "grid/line.hpp"
 #include "petsc/log.hpp"
 #include "results/contact_line.hpp"
@@ -19,7 +19,7 @@ class MovingMeshGauge final : public Gauge {
   explicit MovingMeshGauge(const Equation& equation)
       : grid_(equation.grid()),
         model_(model_of(equation.problem())),
-        wetting_{wetting_pattern(equation.problem()), model_.plain_wetting()},
+        ground_(equation.problem(), model_),
         halo_(grid_) {
     if (grid_.fields() < film_unknowns) {
       throw std::invalid_argument("this equation's fields are not those of an adaptive mesh");
@@ -37,17 +37,22 @@ class MovingMeshGauge final : public Gauge {
     double steepest = -1;
     std::ptrdiff_t steepest_cell = 0;
     double left_slope = cells_.face(-1).slope;
-    double left_wetting = wetting_(cells_.cell(-1).x);
+    double left_wetting = ground_.wetting(cells_.cell(-1).x);
     for (std::ptrdiff_t j = 0; j < grid_.owned_cells(); ++j) {
       const Cell& cell = cells_.cell(j);
       const FaceShape face = cells_.face(j);
       const double next_h = cells_.cell(j + 1).h;
-      const double wetting = wetting_(cell.x);
+      const double wetting = ground_.wetting(cell.x);
       const double downhill = grid_.x().periodic ? 0 : cell.centre();
       sum.mass += cells_.unknowns(j)[mass];
+      const auto [height, slope] = ground_under(j);
+      const double potential = model_.lifted_pressure(height, 0.0) +
+                               model_.spin_potential(cell.centre() * cell.centre());
       sum.energy +=
+          cells_.unknowns(j)[mass] * potential +
           cell.size * model_.bulk_energy(cell.h, 0.5 * (left_wetting + wetting), downhill) +
-          cell.area * 0.5 * (cell.w + cells_.cell(j + 1).w) * Model::surface_energy(face.slope);
+          cell.area * 0.5 * (cell.w + cells_.cell(j + 1).w) *
+              Model::surface_energy(face.slope + slope);
       sum.h_min = std::min(sum.h_min, cell.h);
       sum.h_max = std::max(sum.h_max, cell.h);
       sum.max_cell_jump =
@@ -76,6 +81,15 @@ class MovingMeshGauge final : public Gauge {
   }
 
  private:
+  /// The substrate's height at a cell's centre, and its slope at the right face.
+  [[nodiscard]] std::array<double, 2> ground_under(std::ptrdiff_t j) const {
+    if (!ground_.height) return {};
+    const double height = ground_.height(cells_.cell(j).centre(), 0);
+    if (grid_.x().wall_after(static_cast<PetscInt>(grid_.x().first + j))) return {height, 0};
+    const double next = ground_.height(cells_.cell(j).x + cells_.cell(j + 1).w / 2, 0);
+    return {height, (next - height) * cells_.face(j).inverse_distance};
+  }
+
   /// Collective, since the face after this rank's last is the next rank's first.
   [[nodiscard]] ContactLine contact_line_at(std::ptrdiff_t j) const {
     const auto width_and_slope = [&](std::ptrdiff_t cell) {
@@ -96,7 +110,7 @@ class MovingMeshGauge final : public Gauge {
 
   const Grid& grid_;
   Model model_;
-  MeshWetting wetting_;
+  MeshGround ground_;
   LineHalo halo_;
   LocalCells cells_;
 };

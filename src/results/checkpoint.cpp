@@ -22,7 +22,9 @@ template <class Archive, class AnyRecord>
 void visit_parts(Archive& archive, AnyRecord& record) {
   auto& events = record.events;
   archive(record.request.case_yaml, record.request.options, record.request.command);
-  archive(record.extent.frames, record.extent.rows, record.last_row, record.last_frame_time);
+  archive(record.extent.frames, record.extent.rows);
+  for (auto& value : std::span(record.last_row).first(9)) archive(value);
+  archive(record.last_frame_time);
   archive(events.start_mass, events.start_h_min, events.rupture_time, events.peak_rate,
           events.peak_rate_time, events.quiet_time, events.quiet_rate, events.unresolved_time);
   archive(record.costs.solve_seconds, record.costs.wall_seconds, record.costs.peak_memory_bytes);

@@ -38,7 +38,7 @@ struct Record {
   Request request;
   /// How much of the result is older than the checkpoint: nothing, for a run that is to start.
   Extent extent;
-  Row last_row{};
+  Row last_row{};  // a checkpoint keeps its first nine values
   double last_frame_time = 0;
   Events events;
   Costs costs;

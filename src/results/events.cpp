@@ -14,14 +14,16 @@ namespace {
 bool waits_to_grow(const Case& problem, const Diagnostics& now) {
   const double range = now.h_max - now.h_min;
   if (range == 0 || range > 0.2 * now.h_max) return false;
-  const double critical_squared =
-      Dispersion({}, problem.substrate, problem.gravity, now.h_min).drive();
+  const double cutoff = Dispersion({}, problem.substrate, problem.gravity, now.h_min,
+                                   problem.sources, problem.conditions)
+                            .cutoff()
+                            .value_or(0);
   const Domain& domain = problem.domain;
   for (int direction = 0; direction < domain.dimension(); ++direction) {
     constexpr double first_zero_of_j1 = 3.8317;
     double phase = std::numbers::pi * (domain.boundary[direction] == Boundary::periodic ? 2 : 1);
     if (domain.geometry == Geometry::axisymmetric) phase = first_zero_of_j1;
-    if (std::pow(phase / domain.length[direction], 2) < critical_squared) return true;
+    if (phase / domain.length[direction] < cutoff) return true;
   }
   return false;
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "case/model_of.hpp"
-#include "equations/cell_wetting.hpp"
+#include "equations/cell_ground.hpp"
 #include "grid/line.hpp"
 #include "model/pack.hpp"
 #include "petsc/log.hpp"
@@ -45,7 +45,7 @@ class LineGauge : public Gauge {
   explicit LineGauge(const Equation& equation)
       : grid_(equation.grid()),
         model_(model_of(equation.problem())),
-        wetting_(equation.problem(), model_, grid_),
+        ground_(equation.problem(), model_, grid_),
         metric_(grid_),
         halo_(grid_) {}
 
@@ -71,13 +71,13 @@ class LineGauge : public Gauge {
 
     Diagnostics sum{.h_min = std::numeric_limits<double>::infinity()};
     Steepest steepest;
-    if (model_.is_basic()) {
+    if (model_.is_basic() && ground_.level()) {
       tally<true>(now.data(), before.data(), right[0], sum, steepest);
     } else {
       tally<false>(now.data(), before.data(), right[0], sum, steepest);
     }
     sum.mass *= metric_.area_unit();
-    sum.energy *= metric_.area_unit();
+    sum.energy = sum.energy * metric_.area_unit() + ground_.surface_energy();
     sum.max_relative_rate = step > 0 ? sum.max_relative_rate / step : 0;
 
     std::array<double, 3> places{};
@@ -114,8 +114,13 @@ class LineGauge : public Gauge {
       const Real downhill = (cell + first_centre) * downhill_step;
       total.mass += metric.volume(cell) * h;
       total.energy +=
-          metric.volume(cell) * model_.bulk_energy<Basic>(h, wetting_.at<Real>(i), downhill) +
+          metric.volume(cell) * model_.bulk_energy<Basic>(h, ground_.wetting<Real>(i), downhill) +
           metric.area(cell) * x.spacing * Model::surface_energy(rise * inverse_spacing);
+      if constexpr (!Basic) {
+        const Real radius = (cell + first_centre) * x.spacing;
+        total.energy += metric.volume(cell) * h *
+                        (ground_.pressure<Real>(i) + model_.spin_potential(radius * radius));
+      }
       total.h_min = simd::smaller(h, total.h_min);
       total.h_max = larger(h, total.h_max);
       total.change = larger(magnitude(h - h_before) * (1 / h), total.change);
@@ -139,7 +144,7 @@ class LineGauge : public Gauge {
 
   const Grid& grid_;
   Model model_;
-  CellWetting wetting_;
+  CellGround ground_;
   LineMetric metric_;
   LineHalo halo_;
 };

@@ -41,7 +41,7 @@ void Recorder::start() {
   start_ = equation_.grid().vector();
   petsc::check(VecCopy(integrator_.state(), start_));
   latest_ = gauge_->measure(start_, start_, 0);
-  record_.last_row = series_row(0, 0, latest_);
+  record_.last_row = series_row(problem(), 0, 0, latest_);
   record_.events.start_mass = latest_.mass;
   record_.events.start_h_min = latest_.h_min;
   next_frame_time_ = frame_times_.next_after(0);
@@ -56,10 +56,23 @@ void Recorder::restore(const Checkpoint& checkpoint) {
   integrator_.restore(record_.integrator_scalars,
                       [&](std::size_t k, Vec vector) { checkpoint.load(k, grid, vector); });
   latest_ = gauge_->measure(integrator_.state(), integrator_.state(), 0);
+  require_same_substrate();
   if (!std::isnan(events().rupture_time)) frame_times_.set_rupture(events().rupture_time);
   // A run that stopped at rupture has not written the frames in the rest of its last step.
   next_frame_time_ =
       frame_times_.next_after(std::max(record_.last_frame_time, integrator_.previous_time()));
+}
+
+/// A map is read again by each job. One that has changed gives the saved film another energy.
+void Recorder::require_same_substrate() const {
+  std::vector<std::string> maps{problem().topography.path, problem().pattern.path};
+  std::erase(maps, "");
+  const double saved = record_.last_row[energy_column];
+  // The terms of the energy may cancel, but are of the order of the domain's area at most.
+  const double round_off = 1e-10 * std::abs(saved) + 1e-14 * latest_.mass / latest_.h_max;
+  if (maps.empty() || std::abs(latest_.energy - saved) <= round_off) return;
+  throw InputError("cannot resume: " + text::join(maps, " or ") +
+                   " has changed since the run began; put the old file back, or start a new run");
 }
 
 void Recorder::recall_last_frame() {
@@ -153,7 +166,7 @@ void Recorder::measure_step() {
 
 void Recorder::write_step() {
   const double time = integrator_.time();
-  record_.last_row = series_row(time, time - integrator_.previous_time(), latest_);
+  record_.last_row = series_row(problem(), time, time - integrator_.previous_time(), latest_);
   file_.add_row(record_.last_row);
   while (next_frame_time_ <= time) {
     write_frame(next_frame_time_);

@@ -58,6 +58,7 @@ class Recorder {
   [[nodiscard]] Attributes attributes() const;
   [[nodiscard]] std::uint64_t planned_frames() const;
   [[nodiscard]] double checkpoint_bytes() const;
+  void require_same_substrate() const;
   void recall_last_frame();
   Vec state_at(double time);
   ResultFile::Sampler sampler_of(Vec state);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "case/model_of.hpp"
+#include "equations/frame_field.hpp"
 
 namespace viscofilm {
 namespace {
@@ -73,7 +74,7 @@ std::vector<Dataset> coordinates_of(const Domain& domain, const Units& units) {
           axis(0, "x", "cell centre along x", units.length)};
 }
 
-std::vector<Dataset> series_of(const Domain& domain, const Units& units) {
+std::vector<Dataset> series_of(const Case& problem, const Units& units) {
   std::vector<Dataset> series{
       described("time", "time", units.time),
       described("dt", "length of the step", units.time),
@@ -82,9 +83,15 @@ std::vector<Dataset> series_of(const Domain& domain, const Units& units) {
       described("h_min", "least thickness", units.length),
       described("h_max", "greatest thickness", units.length),
       described("max_relative_rate", "max |h_t/h| over the step", units.rate)};
-  if (domain.dimension() == 1) {
+  if (problem.domain.dimension() == 1) {
     series.push_back(described("contact_line", "place of the steepest slope", units.length));
     series.push_back(described("dynamic_angle", "angle of the steepest slope", {"degree"}));
+  }
+  if (problem.has_sources()) {
+    series.push_back(described("evaporated", "mass that has evaporated", units.mass));
+  }
+  if (problem.has_open_ends()) {
+    series.push_back(described("outflow", "net mass that has left through the ends", units.mass));
   }
   for (Dataset& column : series) {
     if (column.path != "time") column.dimensions = {"series/time"};
@@ -108,6 +115,7 @@ std::vector<Dataset> result_datasets(const Equation& equation) {
   std::vector<FieldInfo> known = model_of(equation.problem()).fields(domain.dimension());
   known.push_back({"x", "cell centre", 0, 1});
   known.push_back({"x_face", "right face of the cell", 0, 1});
+  known.push_back({substrate_field, "height of the substrate", 0, 1});
 
   std::vector<Dataset> datasets = coordinates;
   datasets.push_back(described("time", "time of the frame", units.time));
@@ -121,26 +129,32 @@ std::vector<Dataset> result_datasets(const Equation& equation) {
       field.cells.push_back(axis.values());
     }
   }
-  for (const Dataset& column : series_of(domain, units)) datasets.push_back(column);
+  for (const Dataset& column : series_of(equation.problem(), units)) datasets.push_back(column);
   return datasets;
 }
 
-Row series_row(double time, double step, const Diagnostics& measured) {
-  return {time,
+Row series_row(const Case& problem, double time, double step, const Diagnostics& measured) {
+  Row row{time,
           step,
           measured.mass,
           measured.energy,
           measured.h_min,
           measured.h_max,
-          measured.max_relative_rate,
-          measured.contact_line,
-          measured.dynamic_angle};
+          measured.max_relative_rate};
+  std::size_t column = 7;
+  if (problem.domain.dimension() == 1) {
+    row[column++] = measured.contact_line;
+    row[column++] = measured.dynamic_angle;
+  }
+  if (problem.has_sources()) row[column++] = measured.evaporated;
+  if (problem.has_open_ends()) row[column] = measured.outflow;
+  return row;
 }
 
 Attributes domain_attributes(const Case& problem) {
   const Domain& domain = problem.domain;
   const auto end_name = [&](int direction) -> std::string {
-    return domain.boundary[direction] == Boundary::wall ? "wall" : "periodic";
+    return domain.periodic(direction) ? "periodic" : domain.open(direction) ? "open" : "wall";
   };
   std::string geometry = domain.geometry == Geometry::planar ? "planar" : "axisymmetric";
   std::string boundary = end_name(0);

@@ -36,9 +36,10 @@ struct Dataset {
 /// The datasets of a result: coordinates, `time`, the fields, then the series.
 std::vector<Dataset> result_datasets(const Equation& equation);
 
-/// The series at one time, in model units and in the datasets' order. A surface has no last two.
-using Row = std::array<double, 9>;
-Row series_row(double time, double step, const Diagnostics& measured);
+/// The series at one time, in model units and in the datasets' order, and then unused places.
+using Row = std::array<double, 11>;
+Row series_row(const Case& problem, double time, double step, const Diagnostics& measured);
+constexpr std::size_t energy_column = 3;
 
 using AttributeValue = std::variant<std::int64_t, double, std::string, std::vector<double>>;
 using Attributes = std::vector<std::pair<std::string, AttributeValue>>;

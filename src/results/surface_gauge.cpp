@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "case/model_of.hpp"
-#include "equations/cell_wetting.hpp"
+#include "equations/cell_ground.hpp"
 #include "equations/surface/surface_faces.hpp"
 #include "petsc/log.hpp"
 
@@ -16,7 +16,7 @@ class SurfaceGauge : public Gauge {
   explicit SurfaceGauge(const Equation& equation)
       : grid_(equation.grid()),
         model_(model_of(equation.problem())),
-        wetting_(equation.problem(), model_, grid_),
+        ground_(equation.problem(), model_, grid_),
         patch_(grid_),
         film_(patch_.array<Block>()) {}
 
@@ -34,8 +34,10 @@ class SurfaceGauge : public Gauge {
     patch_.each_cell([&](int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
       const double h = film_[place].h;
       row_mass += h;
-      const double downhill = grid_.x().periodic ? 0 : grid_.x().centre(grid_.x().first + column);
-      double energy = model_.bulk_energy(h, wetting_.at(owned), downhill);
+      const double x = grid_.x().centre(grid_.x().first + column);
+      const double y = grid_.y().centre(grid_.y().first + row);
+      double energy = model_.bulk_energy(h, ground_.wetting(owned), grid_.x().periodic ? 0 : x) +
+                      h * (ground_.pressure(owned) + model_.spin_potential(x * x + y * y));
       for (int d = 0; d < 2; ++d) {
         const double inverse_gap = faces.after(d, column, row, place).inverse_gap;
         const double next = inverse_gap > 0 ? film_[place + faces.step(d)].h : h;
@@ -52,7 +54,7 @@ class SurfaceGauge : public Gauge {
       sum.energy += std::exchange(row_energy, 0);
     });
     sum.mass *= grid_.x().spacing * grid_.y().spacing;
-    sum.energy *= grid_.x().spacing * grid_.y().spacing;
+    sum.energy = sum.energy * grid_.x().spacing * grid_.y().spacing + ground_.surface_energy();
     sum.max_relative_rate = step > 0 ? sum.max_relative_rate / step : 0;
     return combine_over_ranks(grid_.comm(), sum);
   }
@@ -60,7 +62,7 @@ class SurfaceGauge : public Gauge {
  private:
   const Grid& grid_;
   Model model_;
-  CellWetting wetting_;
+  CellGround ground_;
   Patch patch_;
   std::vector<Block> film_;
 };

@@ -6,6 +6,43 @@
 #include "viscofilm/errors.hpp"
 
 namespace viscofilm {
+namespace {
+
+/// A grid's solver with the fields of a `Ledger` eliminated around it.
+class LedgerSolver final : public CondensedSolver {
+ public:
+  LedgerSolver(const Ledger& ledger, const Grid& grid, std::unique_ptr<CondensedSolver> film)
+      : ledger_(ledger), film_(std::move(film)) {
+    if (ledger.has_end_memories()) condensed_side_ = grid.vector();
+  }
+
+  void set_up() override { film_->set_up(); }
+  bool solve(Vec right_side, Vec solution) override {
+    if (ledger_.has_end_memories()) {
+      petsc::check(VecCopy(right_side, condensed_side_));
+      ledger_.condense(condensed_side_);
+    }
+    const bool solved =
+        film_->solve(ledger_.has_end_memories() ? condensed_side_.get() : right_side, solution);
+    ledger_.expand(right_side, solution);
+    return solved;
+  }
+  [[nodiscard]] int iterations() const override { return film_->iterations(); }
+  void view(PetscViewer viewer) const override { film_->view(viewer); }
+
+ private:
+  const Ledger& ledger_;
+  std::unique_ptr<CondensedSolver> film_;
+  petsc::OwnedVec condensed_side_;
+};
+
+std::unique_ptr<CondensedSolver> with_ledger(const auto& equation,
+                                             std::unique_ptr<CondensedSolver> film) {
+  if (equation.ledger().empty()) return film;
+  return std::make_unique<LedgerSolver>(equation.ledger(), equation.grid(), std::move(film));
+}
+
+}  // namespace
 
 bool has_condensed_solver(const Equation& equation) {
   return dynamic_cast<const FixedGridEquation*>(&equation) != nullptr ||
@@ -14,13 +51,13 @@ bool has_condensed_solver(const Equation& equation) {
 
 std::unique_ptr<CondensedSolver> make_condensed_solver(const Equation& equation) {
   if (const auto* surface = dynamic_cast<const SurfaceEquation*>(&equation)) {
-    return std::make_unique<SurfaceSolver>(*surface);
+    return with_ledger(*surface, std::make_unique<SurfaceSolver>(*surface));
   }
   if (const auto* moving = dynamic_cast<const adaptive::AdaptiveEquation*>(&equation)) {
-    return adaptive::make_solver(*moving);
+    return with_ledger(*moving, adaptive::make_solver(*moving));
   }
   if (const auto* line = dynamic_cast<const LineEquation*>(&equation)) {
-    return make_line_solver(*line);
+    return with_ledger(*line, make_line_solver(*line));
   }
   throw InputError(
       "-pc_type condensed works only with the equations of make_equation; for another use "

@@ -27,11 +27,11 @@ class CondensedSolver {
   virtual void view(PetscViewer viewer) const = 0;
 };
 
-/// With a zero shift and no source, nothing sets the mass and the Jacobian is singular. The solvers
+/// With a zero shift and no loss, nothing sets the mass and the Jacobian is singular. The solvers
 /// then let the first cell leak. If the right-hand side conserves mass, nothing leaks: the result
 /// is the solution that leaves that cell's thickness as it is.
-inline bool leaves_mass_free(const Model& model, double shift) {
-  return shift == 0 && !model.has_sources();
+inline bool leaves_mass_free(const Case& problem, double shift) {
+  return shift == 0 && problem.keeps_mass();
 }
 
 /// False for an equation of the user's own.

@@ -37,6 +37,7 @@ enum Saved : std::size_t {
 
 double scheme_number(const SolverChoice& choice) {
   if (choice.ts == theta_type) return 1;
+  if (choice.ts == midpoint_type) return 3;
   return choice.ts == bdf_type ? 2 : 0;
 }
 
@@ -117,6 +118,7 @@ IntegratorMemory Integrator::save() {
   scalars[saved_travelled] = stack.newton.tolerance().travelled;
   scalars[saved_states] = static_cast<double>(states.size());
   std::ranges::copy(stack.history.times(), std::back_inserter(scalars));
+  if (stack.midpoint) std::ranges::copy(stack.midpoint->save(), std::back_inserter(scalars));
 
   std::ranges::copy(parts_->equation.start_memory(), std::back_inserter(memory.vectors));
   std::ranges::copy(states.subspan(1), std::back_inserter(memory.vectors));
@@ -163,6 +165,7 @@ void Integrator::restore(std::span<const double> scalars,
                       scalars[saved_last_reach]};
     if (scheme->last_offset() != nullptr) load(index + saved - 1, scheme->last_offset());
   }
+  if (stack.midpoint) stack.midpoint->restore(scalars.subspan(saved_times + saved));
   stack.continue_from_history();
 }
 
@@ -208,7 +211,12 @@ Vec Integrator::previous_state() const {
 }
 
 void Integrator::interpolate(double time, Vec state) {
-  const SolverStack& stack = parts_->stack;
+  SolverStack& stack = parts_->stack;
+  if (stack.midpoint) {
+    stack.midpoint->state_at(stack.ts, time, state);
+    stack.jacobian.take_inner_iterations();  // they belong to no step
+    return;
+  }
   const std::size_t points =
       stack.multistep ? stack.multistep->interpolation_points() : stack.history.capacity();
   stack.history.interpolate(time - parts_->time, points, state);

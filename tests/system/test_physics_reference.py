@@ -1,4 +1,4 @@
-"""The reduced law, a spectrum and a wetting formula on every grid: against an independent solver,
+"""Each law, material and condition of an experiment on every grid: against an independent solver,
 in SI units, and stopped and resumed."""
 
 import copy
@@ -19,7 +19,8 @@ LENGTH = 2.4
 POINTS = np.arange(16) * LENGTH / 16
 BDF = ("-ts_type", "film_bdf")
 
-every_physics = pytest.mark.parametrize("physics", REFERENCE)
+# The last has evaporation, heating, shear and topography.
+every_key = pytest.mark.parametrize("physics", ["reduced", "spectrum", "potential", "together"])
 
 
 def case_on(grid, physics, cells=None):
@@ -37,7 +38,9 @@ def case_on(grid, physics, cells=None):
             "cells": [domain["cells"], 2][::order],
         }
     if grid == "turned surface":
-        case["initial"]["height"] = case["initial"]["height"].replace("x", "y")
+        for section in (case["initial"], case["substrate"]):
+            if "height" in section:
+                section["height"] = section["height"].replace("x", "y")
     return case
 
 
@@ -61,8 +64,10 @@ def at_points(result, frame):
     return CubicSpline([*x, x[0] + LENGTH], np.c_[h, h[:, 0]], axis=1, bc_type="periodic")(POINTS)
 
 
-@every_physics
-@pytest.mark.parametrize("grid", [*GRIDS, "turned surface"])
+@pytest.mark.parametrize("grid, physics", [
+    (grid, physics) for grid in [*GRIDS, "turned surface"] for physics in REFERENCE
+    if grid in GRIDS or "forcing" not in REFERENCE[physics]["case"]  # shear is along x
+])
 def test_the_film_is_that_of_an_independent_solver(viscofilm, written, tmp_path, grid, physics):
     viscofilm("run", written(case_on(grid, physics)))
     result = load(tmp_path / "film.h5")
@@ -73,6 +78,8 @@ def test_the_film_is_that_of_an_independent_solver(viscofilm, written, tmp_path,
     )
     print(f"{physics}, {grid}: largest relative deviation {worst:.1e}")
     assert worst < 1e-4
+    held = result["series/mass"] + result.get("series/evaporated", 0)
+    assert np.abs(held / held[0] - 1).max() < 1e-11
 
 
 METRES, VISCOSITY, TENSION = 3e-7, 1200.0, 0.03
@@ -88,14 +95,20 @@ def in_si_units(case):
         ("fluid", "retardation_time", SECONDS),
         ("substrate", "precursor", METRES),
         ("substrate", "slip_length", METRES),
+        ("forcing", "shear", PASCALS),
+        ("heating", "marangoni", TENSION),
+        ("heating", "biot", 1 / METRES),
+        ("evaporation", "rate", METRES / SECONDS),
+        ("evaporation", "kelvin", METRES / SECONDS / PASCALS),
         ("domain", "length", METRES),
         ("time", "end", SECONDS),
         ("output", "times", SECONDS),
     ]:
-        if key in case[section]:
+        if key in case.get(section, {}):
             case[section][key] = np.multiply(case[section][key], unit).tolist()
     for section, key, unit in [
         ("initial", "height", METRES),
+        ("substrate", "height", METRES),
         ("substrate", "disjoining_pressure", PASCALS),
     ]:
         if key in case[section]:
@@ -108,7 +121,7 @@ def in_si_units(case):
     return case
 
 
-@every_physics
+@every_key
 @pytest.mark.parametrize("grid", GRIDS)
 def test_si_units_give_the_same_film(viscofilm, written, tmp_path, grid, physics):
     case = case_on(grid, physics, cells=96)
@@ -122,7 +135,7 @@ def test_si_units_give_the_same_film(viscofilm, written, tmp_path, grid, physics
     np.testing.assert_allclose(si["pressure"] / PASCALS, plain["pressure"], rtol=0, atol=1e-5)
 
 
-@every_physics
+@every_key
 @pytest.mark.parametrize("grid", GRIDS)
 def test_a_stopped_run_goes_on_as_an_unbroken_one(
     viscofilm, start_viscofilm, written, tmp_path, grid, physics
@@ -130,7 +143,7 @@ def test_a_stopped_run_goes_on_as_an_unbroken_one(
     case = case_on(grid, physics, cells=32)
     case["time"] = {"end": 30, "tolerance": 1e-8}
     case["output"] = {"times": [5, 20]}
-    if physics != "spectrum":
+    if "spectrum" not in case["fluid"]:
         case["initial"]["stress"] = "at-rest"  # then the start's flux has to be restored too
     arguments = ("run", written(case), *BDF, "-ts_adapt_dt_max", 0.02)
     viscofilm(*arguments, "--output", "unbroken.h5")

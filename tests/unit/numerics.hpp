@@ -15,7 +15,8 @@ namespace viscofilm::test {
 
 using petsc::check;
 
-inline Overrides operator+(Overrides first, const Overrides& second) {
+template <class Item>
+std::vector<Item> operator+(std::vector<Item> first, const std::vector<Item>& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;
 }

@@ -10,7 +10,7 @@
 namespace viscofilm {
 
 enum class Geometry { planar, axisymmetric, surface };
-enum class Boundary { wall, periodic };
+enum class Boundary { wall, periodic, open };
 enum class Mesh { uniform, adaptive };
 enum class Shape { film, drop, file, hole, formula };
 enum class PatternKind { none, stripes, patches, file };
@@ -26,6 +26,7 @@ struct Domain {
 
   [[nodiscard]] int dimension() const { return geometry == Geometry::surface ? 2 : 1; }
   [[nodiscard]] bool periodic(int axis) const { return boundary[axis] == Boundary::periodic; }
+  [[nodiscard]] bool open(int axis) const { return boundary[axis] == Boundary::open; }
   /// On an adaptive mesh, the mean.
   [[nodiscard]] double spacing(int axis) const {
     return length[axis] / static_cast<double>(cells[axis]);
@@ -48,6 +49,14 @@ struct Pattern {
   double width = 0;
   double edge = 0;
   std::string path;
+};
+
+/// The height s of the substrate, from a formula in the user's units or from a file.
+struct Topography {
+  std::string formula;
+  std::string path;
+
+  [[nodiscard]] bool level() const { return formula.empty() && path.empty(); }
 };
 
 struct Initial {
@@ -107,6 +116,8 @@ struct Scales {
   double time = 1;
   double pressure = 1;
   double acceleration = 1;
+  double rotation = 1;
+  double energy = 1;  // on a line, that of a strip of the film as wide as thermal.width
 };
 
 /// What a disjoining pressure that replaces the built-in one leaves open.
@@ -133,6 +144,14 @@ struct Case {
   Scales scales;
   Sources sources{};
   WettingLimits wetting{};
+  Conditions conditions{};
+  Topography topography{};
+  std::uint64_t thermal_seed = 0;
+
+  [[nodiscard]] bool has_sources() const { return !sources.empty() || conditions.evaporates(); }
+  [[nodiscard]] bool has_open_ends() const { return domain.open(0) || domain.open(1); }
+  [[nodiscard]] bool keeps_mass() const { return !has_sources() && !has_open_ends(); }
+  [[nodiscard]] bool has_thermal_noise() const { return conditions.thermal_energy > 0; }
 };
 
 }  // namespace viscofilm

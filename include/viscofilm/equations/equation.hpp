@@ -35,6 +35,9 @@ struct ChangeSize {
   double relative = 0;  // max |δh/h|, which sets how nonlinear the change is
   double h_min = std::numeric_limits<double>::infinity();  // not above 0 for an invalid state
   double h_max = 0;
+  /// The range of δh with its sign. A part that all cells share is compared with h instead.
+  double least = std::numeric_limits<double>::infinity();
+  double most = -std::numeric_limits<double>::infinity();
 };
 
 /// The model on one kind of grid, as F(t, u, u_t) = 0. Calls are collective unless they say not.

@@ -16,4 +16,7 @@ Field start_thickness(const Case& resolved);
 /// 1 − cos θe, continuous in x and y. Empty on a substrate without a pattern.
 Field wetting_pattern(const Case& resolved);
 
+/// The height s of the substrate; it wraps around periodic ends. Empty on a level substrate.
+Field substrate_height(const Case& resolved);
+
 }  // namespace viscofilm

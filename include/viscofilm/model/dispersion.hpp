@@ -15,9 +15,12 @@ class Model;
 ///
 ///     ω + S + E Σ j ω/(1 + Λ ω) = 0
 ///
-/// For the linear law without sources, and with a = k⁴ − k² (Π′(h) − G cos α),
+/// For the linear law without sources or conditions, and with a = k⁴ − k² (Π′(h) − G cos α),
 ///
 ///     S = a (h³/3 + b h²) + i kx G sin α (h² + 2 b h),    E = a h³/3 + i kx G sin α h²/2.
+///
+/// A film that evaporates or is spun changes its thickness. The rates are then those of the moment
+/// and leave the spin out.
 class Dispersion {
  public:
   struct Roots {
@@ -26,15 +29,19 @@ class Dispersion {
   };
 
   Dispersion(const Fluid& fluid, const Substrate& substrate, const Gravity& gravity,
-             double thickness, const Sources& sources = {});
+             double thickness, const Sources& sources = {}, const Conditions& conditions = {});
 
   [[nodiscard]] Roots roots(double kx, double ky = 0) const;
   [[nodiscard]] double growth_rate(double kx, double ky = 0) const {
     return roots(kx, ky).leading.real();
   }
-  /// Π′(h) − G cos α, which is k_c² where it is positive.
+  /// Π′(h) − G cos α and what heating adds to it. That is k_c² where it is positive, if nothing
+  /// evaporates.
   [[nodiscard]] double drive() const { return drive_; }
-  /// The wavenumber along x that grows fastest; none if no ripple along x grows.
+  /// k_c, below which ripples grow if nothing flows across their crests; none if none does.
+  [[nodiscard]] std::optional<double> cutoff() const;
+  /// The wavenumber along x that grows fastest. None if no ripple along x grows, or if the longer
+  /// a ripple is, the faster it does.
   [[nodiscard]] std::optional<double> fastest() const;
 
  private:

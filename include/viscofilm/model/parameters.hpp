@@ -59,6 +59,19 @@ struct Gravity {
   }
 };
 
+/// What an experiment does to the film. All are zero by default, and then do nothing.
+struct Conditions {
+  double shear = 0;             // S₀, on the free surface along x
+  double rotation = 0;          // Ω, about the origin
+  double marangoni = 0;         // Ma
+  double biot = 0;              // B
+  double evaporation_rate = 0;  // E₀
+  double kelvin = 0;            // β
+  double thermal_energy = 0;    // T
+
+  [[nodiscard]] bool evaporates() const { return evaporation_rate != 0 || kelvin != 0; }
+};
+
 /// The state of the polymer stress at t = 0.
 enum class StressStart { at_rest, unstressed, flowing };
 

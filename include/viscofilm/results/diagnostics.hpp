@@ -11,8 +11,9 @@ namespace viscofilm {
 struct Diagnostics {
   static constexpr double absent = std::numeric_limits<double>::quiet_NaN();
 
-  double mass = 0;    // ∫ h, with 2πr when axisymmetric
-  double energy = 0;  // ∫ |∇h|²/2 + U(h) + G cos α h²/2, less G sin α x h between walls
+  double mass = 0;  // ∫ h, with 2πr when axisymmetric
+  /// ∫ |∇(h + s)|²/2 + U(h) + G cos α h (h/2 + s) − Ω² r² h/2, less G sin α x h unless periodic.
+  double energy = 0;
   double h_min = 0;
   double h_max = 0;
   double max_relative_rate = 0;  // max |h_t/h| at fixed x, over the last step
@@ -22,6 +23,10 @@ struct Diagnostics {
   double dynamic_angle = absent;
   /// The largest |δh|/h between neighbouring cells: above about 0.5 a feature is unresolved.
   double max_cell_jump = 0;
+  /// The mass that has left since t = 0: to evaporation and any other source, and through open
+  /// ends.
+  double evaporated = 0;
+  double outflow = 0;
 };
 
 /// Combines the ranks' shares in one reduction. The contact line of the highest `steepness` wins.

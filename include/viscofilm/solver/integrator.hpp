@@ -54,7 +54,8 @@ class Integrator {
   [[nodiscard]] Vec state() const;
   /// The state at `previous_time`, for rates; the same as `state` before the first step.
   [[nodiscard]] Vec previous_state() const;
-  /// The state at a time within the last step, to the scheme's order.
+  /// The state at a time within the last step, to the scheme's order. With thermal noise it is
+  /// stepped to, since an interpolation would have too little variance.
   void interpolate(double time, Vec state);
 
   [[nodiscard]] SolverCounts counts() const;

@@ -33,10 +33,12 @@ std::vector<std::string> unknown_names(const Model& model) {
 }  // namespace
 
 AdaptiveEquation::AdaptiveEquation(MPI_Comm comm, const Case& problem)
-    : Equation(problem, Grid(comm, problem.domain, unknown_names(model_of(problem)))),
+    : Equation(problem, Grid(comm, problem.domain,
+                             Ledger::with_fields(unknown_names(model_of(problem)), problem))),
       model_(model_of(problem)),
       mesh_law_(problem),
-      wetting_{wetting_pattern(problem), model_.plain_wetting()},
+      ground_(problem, model_),
+      ledger_(problem, model_, grid(), {.mass = mass, .pressure = pressure, .volume = volume}),
       shape_weight_(1e-3 * MeshDemand(problem).height),
       start_flux_(grid(), model_.has_start_flux(problem.initial.stress)),
       slopes_(grid().owned_cells()) {
@@ -45,11 +47,11 @@ AdaptiveEquation::AdaptiveEquation(MPI_Comm comm, const Case& problem)
     jacobian_.rows.resize(cells * CellRows<block_size(Flow::kinds)>::entries);
     if (Flow::several_terms) jacobian_.links.resize(cells);
   });
-  if (model_.has_sources()) jacobian_.losses.resize(cells);
+  if (!problem.keeps_mass()) jacobian_.losses.resize(cells);
 }
 
 void AdaptiveEquation::start(const Field& profile, Vec state) {
-  const FirstMesh mesh = first_mesh(problem(), profile, wetting_.pattern);
+  const FirstMesh mesh = first_mesh(problem(), profile, ground_);
   const Axis& axis = grid().x();
   check(VecZeroEntries(state));
   {
@@ -70,9 +72,10 @@ void AdaptiveEquation::start(const Field& profile, Vec state) {
   std::vector<double> fluxes(axis.owned);
   for (PetscInt j = 0; j < axis.owned; ++j) {
     faces[j] = cells_.cell(j).x;
-    fluxes[j] = model_.start_flux(cells_.flow_thickness(j), force(j));
+    fluxes[j] = model_.start_flux(face(j));
   }
   start_flux_.set(faces, fluxes);
+  ledger_.set_start_flux(state, start_flux_.vectors()[0]);
 }
 
 void AdaptiveEquation::satisfy_constraints(Vec state) {
@@ -80,14 +83,13 @@ void AdaptiveEquation::satisfy_constraints(Vec state) {
   relax_memories(state, model_.first_instant_memory());
 }
 
-double AdaptiveEquation::force(std::ptrdiff_t j) const {
-  if (grid().x().wall_after(static_cast<PetscInt>(grid().x().first + j))) return 0;
+FaceState AdaptiveEquation::face(std::ptrdiff_t j) const {
+  const double h = cells_.flow_thickness(j);
+  if (grid().x().wall_after(static_cast<PetscInt>(grid().x().first + j))) return {.h = h};
+  const FaceShape shape = cells_.face(j);
   const double rise = cells_.unknowns(j + 1)[pressure] - cells_.unknowns(j)[pressure];
-  return model_.force(rise * cells_.face(j).inverse_distance);
-}
-
-double AdaptiveEquation::steady_memory(int memory, std::ptrdiff_t j) const {
-  return model_.steady_memory(memory, cells_.flow_thickness(j), force(j));
+  return {h, model_.force(rise * shape.inverse_distance, cells_.cell(j).x), shape.slope,
+          model_.shear()};
 }
 
 int AdaptiveEquation::place_of(int memory) const {
@@ -97,11 +99,12 @@ int AdaptiveEquation::place_of(int memory) const {
 
 void AdaptiveEquation::relax_memories(Vec state, int first) {
   if (first == model_.memories()) return;
+  ledger_.relax_memories(state, first);
   cells_.load(grid(), state);
   const petsc::WriteArray values(state);
   for (std::ptrdiff_t j = 0; j < grid().owned_cells(); ++j) {
     for (int memory = first; memory < model_.memories(); ++memory) {
-      values[j * grid().fields() + place_of(memory)] = steady_memory(memory, j);
+      values[j * grid().fields() + place_of(memory)] = model_.steady_memory(memory, face(j));
     }
   }
 }
@@ -121,7 +124,7 @@ void AdaptiveEquation::evaluate(const Stage& stage, Vec residual) {
   const Sweep sweep{.grid = grid(),
                     .stage = stage,
                     .cells = cells,
-                    .wetting = wetting_,
+                    .ground = ground_,
                     .offsets = offsets.data(),
                     .results = results ? results->data() : nullptr,
                     .slopes = slopes_.data(),
@@ -129,6 +132,26 @@ void AdaptiveEquation::evaluate(const Stage& stage, Vec residual) {
   const MeshRows mesh_rows(mesh_law_, stage.time, enclosed_by(problem().domain.length[0]));
   model_.with_flow([&]<class Flow>(const Flow& flow) {
     sweep.run<Linearise>(mesh_rows, FilmRows<Flow>(model_, flow, start_flux_, decay));
+  });
+  if (problem().keeps_mass()) return;
+
+  const std::ptrdiff_t fields = grid().fields();
+  std::optional<petsc::ReadArray> start_flux;
+  if (decay > 0) start_flux.emplace(start_flux_.vectors()[0]);
+  ledger_.evaluate(
+      {.stage = stage,
+       .cells = {{cells.unknowns(0), fields}, {sweep.offsets, fields}, {sweep.results, fields}},
+       .start_flux = {start_flux ? start_flux->data() : nullptr, fields},
+       .start_flux_decay = decay,
+       .keep_jacobian = Linearise},
+      jacobian_.shift, [&](std::ptrdiff_t j, double slope) { add_loss_slope(j, slope); });
+}
+
+void AdaptiveEquation::add_loss_slope(std::ptrdiff_t j, double slope) {
+  CellLoss& loss = jacobian_.losses[j];
+  loss = loss + variable<true, own, thickness>(0.0) * slope;
+  model_.with_flow([&]<class Flow>(const Flow&) {
+    CellRows<block_size(Flow::kinds)>(jacobian_.rows.data(), j)(mass, own, thickness) += slope;
   });
 }
 
@@ -143,6 +166,7 @@ void AdaptiveEquation::linearise(const Stage& stage, double shift, Vec residual)
 
 void AdaptiveEquation::assemble(Mat jacobian) const {
   assemble_mesh_jacobian(grid(), model_, jacobian_, jacobian);
+  ledger_.assemble(jacobian);
 }
 
 /// Cells that slide along the profile change nothing: what counts is δh at fixed x. The mesh and
@@ -160,6 +184,8 @@ void AdaptiveEquation::include(ChangeSize& size, std::ptrdiff_t j, const double*
       std::max(std::abs(change[thickness] / cell.h), std::abs(change[width] / cell.w));
   size.absolute =
       std::max({size.absolute, std::abs(change[thickness] - slide), shape_weight_ * relative});
+  size.least = std::min(size.least, change[thickness] - slide);
+  size.most = std::max(size.most, change[thickness] - slide);
   size.relative = std::max(size.relative, relative);
   size.h_min = std::min(size.h_min, cell.h);
   size.h_max = std::max(size.h_max, cell.h);
@@ -198,7 +224,7 @@ ChangeSize AdaptiveEquation::measure(Vec state, std::span<const Vec> vectors,
 std::vector<std::string> AdaptiveEquation::frame_fields() const {
   std::vector<std::string> names = model_.field_names(1);
   names.insert(names.end(), {"x", "x_face"});
-  return names;
+  return with_substrate_field(names, problem());
 }
 
 void AdaptiveEquation::sample(const std::string& field, Vec state, std::span<double> values) {
@@ -215,10 +241,14 @@ void AdaptiveEquation::sample(const std::string& field, Vec state, std::span<dou
     fill([&](auto j) { return cells_.cell(j).centre(); });
   } else if (field == "x_face") {
     fill([&](auto j) { return cells_.cell(j).x; });
-  } else if (memory < model_.memories()) {
-    fill([&, place = place_of(memory)](auto j) { return cells_.unknowns(j)[place]; });
+  } else if (field == substrate_field) {
+    fill([&](auto j) { return ground_.height(cells_.cell(j).centre(), 0); });
   } else {
-    fill([&](auto j) { return steady_memory(memory, j); });
+    fill([&, place = place_of(memory)](auto j) {
+      return memory < model_.memories() ? cells_.unknowns(j)[place]
+                                        : model_.steady_memory(memory, face(j));
+    });
+    ledger_.sample_memory(memory, state, values);
   }
 }
 

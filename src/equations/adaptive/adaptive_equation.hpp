@@ -4,9 +4,10 @@
 
 #include "equations/adaptive/face_link.hpp"
 #include "equations/adaptive/local_cells.hpp"
+#include "equations/adaptive/mesh_ground.hpp"
 #include "equations/adaptive/mesh_law.hpp"
-#include "equations/adaptive/mesh_wetting.hpp"
 #include "equations/adaptive/start_flux_table.hpp"
+#include "equations/ledger.hpp"
 #include "model/model.hpp"
 #include "viscofilm/equations/equation.hpp"
 
@@ -20,7 +21,7 @@ struct MeshJacobian {
   /// and columns follow from the `links`.
   std::vector<double> rows;
   std::vector<FaceLink> links;   // only with several terms
-  std::vector<CellLoss> losses;  // only with sources
+  std::vector<CellLoss> losses;  // unless the film keeps its mass
 };
 
 /// The planar or axisymmetric model on a mesh that moves within each step, by `MeshLaw`.
@@ -46,6 +47,7 @@ class AdaptiveEquation final : public Equation {
   void sample(const std::string& field, Vec state, std::span<double> values) override;
 
   [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Ledger& ledger() const { return ledger_; }
   [[nodiscard]] const MeshJacobian& jacobian() const { return jacobian_; }
 
  private:
@@ -55,9 +57,10 @@ class AdaptiveEquation final : public Equation {
 
   [[nodiscard]] bool round() const { return problem().domain.geometry == Geometry::axisymmetric; }
   [[nodiscard]] double enclosed_by(double x) const { return round() ? 0.5 * x * x : x; }
-  /// P at the right face of one of `cells_`; zero on a wall.
-  [[nodiscard]] double force(std::ptrdiff_t j) const;
-  [[nodiscard]] double steady_memory(int memory, std::ptrdiff_t j) const;
+  /// The right face of one of `cells_`.
+  [[nodiscard]] FaceState face(std::ptrdiff_t j) const;
+  /// For what leaves cell j through an open end, by its thickness.
+  void add_loss_slope(std::ptrdiff_t j, double slope);
   /// Gives the memories from `first` on their steady values.
   void relax_memories(Vec state, int first);
   /// The place in a cell's unknowns of a memory, as the model counts them.
@@ -66,7 +69,8 @@ class AdaptiveEquation final : public Equation {
 
   Model model_;
   MeshLaw mesh_law_;
-  MeshWetting wetting_;
+  MeshGround ground_;
+  Ledger ledger_;
   double shape_weight_;
   StartFluxTable start_flux_;
   LocalCells cells_;

@@ -3,6 +3,7 @@
 #include <type_traits>
 
 #include "equations/adaptive/cell_rows.hpp"
+#include "model/flow.hpp"
 
 namespace viscofilm::adaptive {
 
@@ -18,13 +19,34 @@ constexpr dual::Slots shape_slots =
 template <bool Linearise>
 struct FaceLinkOf {
   NumberOf<Linearise, shape_slots | slots(own, {bend_h}) | slots(right, {bend_h})> h{};
-  NumberOf<Linearise, width_slots | slots(own, {pressure}) | slots(right, {pressure})> force{};
+  NumberOf<Linearise, width_slots | slots(own, {position, pressure}) | slots(right, {pressure})>
+      force{};
+  NumberOf<Linearise, shape_slots> slope{};
+  /// S, with its derivatives by this face's h and slope.
+  decltype(SurfaceStress{}.varying(FaceState{})) stress{};
   /// ẋ over the distance between the faces on either side.
   NumberOf<Linearise, width_slots | slots(own, {position})> pace{};
   double upwind = 0;  // the weight of the fourth difference, with the sign of ẋ
   double area = 0;
   double open = 0;    // 1, unless the memories are held at zero
   double joined = 0;  // 1, unless the memories know nothing of their neighbours
+
+  /// Turns a number's slopes by this face's state, as `Flow` gives them, into those by the
+  /// unknowns.
+  template <class Number>
+  [[nodiscard]] auto by_unknowns(const Number& local) const {
+    const double of_force = dual::slope<by_force>(local);
+    if constexpr (dual::has_slot(dual::slots_of<Number>, by_thickness)) {
+      return dual::chain(local.value, h, dual::slope<by_thickness>(local), force, of_force) +
+             dual::chain(0.0, slope, dual::slope<by_slope>(local));
+    } else {
+      return dual::chain(local.value, force, of_force);
+    }
+  }
+  template <class Flow>
+  [[nodiscard]] auto varying_drives() const {
+    return Flow::varying_drives(dual::value_of(h), dual::value_of(force), stress);
+  }
 };
 using FaceLink = FaceLinkOf<true>;
 

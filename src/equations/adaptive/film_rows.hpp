@@ -17,8 +17,6 @@ class FilmRows {
   FilmRows(const Model& model, const Flow& flow, const StartFluxTable& start_flux, double decay)
       : model_(model), flow_(flow), start_flux_(start_flux), decay_(decay) {}
 
-  [[nodiscard]] int fields() const { return film_unknowns + 2 * flow_.memories(); }
-
   /// The rows of the cell itself. Returns what the sources take.
   auto cell_rows(const auto& at) const {
     const auto h = at.h();
@@ -29,10 +27,20 @@ class FilmRows {
     const auto outflow = at.template get<transfer>() - at.template get<transfer, left>();
     at.template set<mass>(at.dot(mass, h * at.size()) + outflow + loss);
 
-    const auto curvature = at.area() / at.size() * at.after.slope -
-                           at.template area<left>() / at.size() * slope_before;
+    const auto curvature_of = [&](const auto& before, const auto& after) {
+      return at.area() / at.size() * after - at.template area<left>() / at.size() * before;
+    };
     const auto wetting = (from_previous(at.before.wetting) + at.after.wetting) * 0.5;
-    at.template set<pressure>(p - model_.pressure(h, curvature, wetting));
+    const auto pressure_row =
+        p - model_.pressure(h, curvature_of(slope_before, at.after.slope), wetting);
+    if (at.ground.height) {
+      const auto curvature =
+          curvature_of(from_previous(at.before.ground_slope), at.after.ground_slope);
+      at.template set<pressure>(pressure_row -
+                                model_.lifted_pressure(at.after.ground_before, curvature));
+    } else {
+      at.template set<pressure>(pressure_row);
+    }
 
     at.template set<bend_h>(at.template get<bend_h>() - at.w() * (at.after.slope - slope_before));
     return loss;
@@ -47,11 +55,11 @@ class FilmRows {
       at.template set<transfer>(at.template get<transfer>());
     } else {
       const auto local =
-          flow_.flux(dual::variable<Flow::by_thickness>(dual::value_of(link.h)),
-                     dual::variable<Flow::by_force>(dual::value_of(link.force)), strains);
+          flow_.flux(dual::variable<by_thickness>(dual::value_of(link.h)),
+                     dual::variable<by_force>(dual::value_of(link.force)), link.stress, strains);
       const auto start = decay_ > 0 ? start_flux_.at(at.cells[own]->x) : StartFluxTable::Value{};
       const auto flux =
-          by_unknowns<Flow>(local, link) - dual::chain(start.flux, at.x(), start.slope) * decay_;
+          link.by_unknowns(local) - dual::chain(start.flux, at.x(), start.slope) * decay_;
       const auto sweep = at.sweep_rate();
       const auto swept_h =
           at.after.h - (at.template get<bend_h, right>() - at.template get<bend_h>()) *
@@ -79,9 +87,15 @@ class FilmRows {
     const auto rise = at.template get<pressure, right>() - at.template get<pressure>();
     // The end of a ring stays put, so its memories need no neighbours. With several terms that cuts
     // the ring of each into a chain, for `MemoryChains`.
-    const double joined = Flow::several_terms && face.end ? 0 : 1;
-    return {.h = flow_thickness(face.h, bends),
-            .force = model_.force(rise * face.inverse_distance),
+    const double joined = (Flow::several_terms && face.end) || face.beside_driven_end ? 0 : 1;
+    const auto h = flow_thickness(face.h, bends);
+    const FaceState state{
+        .h = dual::value_of(h), .slope = dual::value_of(face.slope), .shear = model_.shear()};
+    return {.h = h,
+            .force = model_.force(rise * face.inverse_distance, at.x()),
+            .slope = face.slope,
+            .stress =
+                flow_.stress().acts ? flow_.stress().varying(state) : decltype(FaceLink::stress){},
             .pace = at.speed() * face.inverse_distance * (0.5 * joined),
             .upwind = std::copysign(upwind_memory, dual::value_of(at.speed())),
             .area = at.cells[own]->area,
@@ -94,7 +108,7 @@ class FilmRows {
     typename Flow::template PerKind<double> strains{};
     const FaceLinkOf<false> plain{.pace = dual::value_of(link.pace), .open = link.open};
     [[maybe_unused]] const auto drives =
-        flow_.drives(dual::value_of(link.h), dual::value_of(link.force));
+        flow_.drives(dual::value_of(link.h), dual::value_of(link.force), link.stress.value);
     for (int k = 0; k < flow_.terms(); ++k) {
       Flow::each_kind([&](auto kind) {
         const int place = memory_place(Flow::kinds, k, kind);

@@ -69,31 +69,19 @@ auto memory_rate(const auto& link, const auto& dot, const auto& difference) {
   return dot * link.open - link.pace * difference;
 }
 
-/// Turns a number's slopes by a face's h and P, as `Flow` gives them, into those by the unknowns.
-template <class Flow, class Number>
-auto by_unknowns(const Number& local, const auto& link) {
-  const double by_force = dual::slope<Flow::by_force>(local);
-  if constexpr (dual::has_slot(dual::slots_of<Number>, Flow::by_thickness)) {
-    return dual::chain(local.value, link.h, dual::slope<Flow::by_thickness>(local), link.force,
-                       by_force);
-  } else {
-    return dual::chain(local.value, link.force, by_force);
-  }
-}
-
 /// Puts one retardation term into a cell's rows, as their only one: its memories' rows, and its
 /// part of the transfer. `differences` are those of the memories' stencils.
 template <class Flow>
 void add_term(const CellRows<block_size(Flow::kinds)>& rows, const FaceLink& link, double shift,
               const RetardationTerm& term, const std::array<double, Flow::kinds>& differences) {
-  const auto drives = Flow::varying_drives(link.h.value, link.force.value);
+  const auto drives = link.varying_drives<Flow>();
   const auto strain_of = [&]<int Kind>(std::integral_constant<int, Kind>) {
     constexpr int place = memory_place(Flow::kinds, 0, Kind);
     const auto stencil = memory_variables<Flow::kinds, Kind>();
     auto difference = stencil.difference(link.upwind);
     difference.value = differences[Kind];
     const auto rate = memory_rate(link, stencil.memory.here * shift, difference);
-    const auto drive = by_unknowns<Flow>(std::get<Kind>(drives), link);
+    const auto drive = link.by_unknowns(std::get<Kind>(drives));
     rows.template set<place>(memory_row(term, stencil.memory.here, rate, drive));
     rows.template set<place + Flow::kinds>(stencil.bend_row(link.joined));
     return rate * (term.compliance * -link.area);

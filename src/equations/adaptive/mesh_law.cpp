@@ -40,7 +40,7 @@ void average_thickness(FirstMesh& mesh, const Field& thickness, bool round) {
 }
 
 std::vector<double> smoothed_density(const FirstMesh& mesh, const MeshLaw& law,
-                                     const Field& wetting, const Case& problem) {
+                                     const MeshGround& ground, const Case& problem) {
   const bool periodic = problem.domain.periodic(0);
   // A jump in the profile would draw in cells without end.
   const double most = 100 / problem.substrate.precursor;
@@ -51,15 +51,24 @@ std::vector<double> smoothed_density(const FirstMesh& mesh, const MeshLaw& law,
     found.h = mesh.thickness[j];
     return found;
   };
+  const auto ground_slope = [&](std::size_t face) -> double {
+    if (!ground.height) return 0;
+    if (!periodic && face % count == 0) return ground.end_slopes[face / count];
+    const double before = cell((face + count - 1) % count).w / 2;
+    const double after = cell(face % count).w / 2;
+    const double x = mesh.faces[face];
+    return (ground.height(x + after, 0) - ground.height(x - before, 0)) / (before + after);
+  };
   std::vector<double> density(count);
   for (std::size_t j = 0; j < count; ++j) {
     const FaceShape before = face_shape(cell(j > 0 ? j - 1 : (periodic ? count - 1 : j)), cell(j));
     const FaceShape after = face_shape(cell(j), cell(j + 1 < count ? j + 1 : (periodic ? 0 : j)));
-    const double step = wetting ? wetting(mesh.faces[j + 1], 0) - wetting(mesh.faces[j], 0) : 0;
+    const double step = ground.wetting(mesh.faces[j + 1]) - ground.wetting(mesh.faces[j]);
     const double w = cell(j).w;
     const double demand2 =
         w * w * law.density_squared(before.slope / before.h, after.slope / after.h) +
-        law.pattern_weight() * step * step;
+        law.pattern_weight() * step * step +
+        w * w * law.relief_squared(ground_slope(j), ground_slope(j + 1));
     // Heron's step towards the root of the load.
     density[j] = std::min(0.5 * (demand2 / mesh.resolution + mesh.resolution) / w, most);
   }
@@ -106,6 +115,8 @@ MeshLaw::MeshLaw(const Case& problem) {
   const bool mapped = problem.pattern.kind == PatternKind::file;
   pattern_weight_ = squared(3 / (mapped ? 0.3 : std::max(std::abs(contrast), 0.01)));
 
+  relief_weight_ = demand.relief > 0 ? squared(3 / demand.relief) : 0;
+
   per_lag_ = squared(squared(demand.total() / static_cast<double>(problem.domain.cells[0])));
   precursor_ = problem.substrate.precursor;
 
@@ -125,7 +136,7 @@ double MeshLaw::friction(double time) const {
   return lag * per_lag_;
 }
 
-FirstMesh first_mesh(const Case& problem, const Field& thickness, const Field& wetting) {
+FirstMesh first_mesh(const Case& problem, const Field& thickness, const MeshGround& ground) {
   const auto count = static_cast<std::size_t>(problem.domain.cells[0]);
   const bool round = problem.domain.geometry == Geometry::axisymmetric;
   const MeshLaw law(problem);
@@ -138,7 +149,7 @@ FirstMesh first_mesh(const Case& problem, const Field& thickness, const Field& w
   // What misfit a rough profile leaves is removed by the mesh's own motion, in the first steps.
   constexpr int most_passes = 200;
   for (int pass = 0; pass < most_passes; ++pass) {
-    const double misfit = share_out(mesh, smoothed_density(mesh, law, wetting, problem), 0.7);
+    const double misfit = share_out(mesh, smoothed_density(mesh, law, ground, problem), 0.7);
     average_thickness(mesh, thickness, round);
     if (misfit < 1e-8) break;
   }

@@ -3,13 +3,13 @@
 #include <vector>
 
 #include "equations/adaptive/cell.hpp"
-#include "viscofilm/grid/start.hpp"
+#include "equations/adaptive/mesh_ground.hpp"
 
 namespace viscofilm::adaptive {
 
 /// Where cells go. A cell of width w between neighbours of widths w₋ and w₊ has the load
 ///
-///     C = (w k₀)² + (w h_x/h)² + (κ Δwetting)² + β² (w/w₋ + w/w₊ − 2)
+///     C = (w k₀)² + (w h_x/h)² + (κ Δwetting)² + (ρ w s_x)² + β² (w/w₋ + w/w₊ − 2)
 ///
 /// and faces move, against a little friction, until all loads are equal. So h changes by the same
 /// factor across every cell at every scale, flat regions keep a share, and widths grow smoothly
@@ -25,6 +25,11 @@ class MeshLaw {
   [[nodiscard]] auto density_squared(const auto& left, const auto& right) const {
     return (left * left + right * right) * 0.5 + background_ * background_;
   }
+  /// (ρ s_x)², from s_x at the two faces. The range of the substrate's height counts as three
+  /// e-folds.
+  [[nodiscard]] auto relief_squared(const auto& left, const auto& right) const {
+    return (left * left + right * right) * (0.5 * relief_weight_);
+  }
   /// κ², such that the edge of a pattern counts as three e-folds.
   [[nodiscard]] double pattern_weight() const { return pattern_weight_; }
   /// The difference of loads that moves a face by one cell in unit time. Without it the mesh would
@@ -32,7 +37,8 @@ class MeshLaw {
   [[nodiscard]] double friction(double time) const;
 
  private:
-  double background_ = 0, pattern_weight_ = 0, per_lag_ = 0, precursor_ = 0, hold_time_ = 0;
+  double background_ = 0, pattern_weight_ = 0, relief_weight_ = 0, per_lag_ = 0, precursor_ = 0,
+         hold_time_ = 0;
 };
 
 /// A whole mesh that obeys the law for a profile at rest.
@@ -42,7 +48,7 @@ struct FirstMesh {
   double resolution = 0;
 };
 
-/// Needs no communication, and is the same on every rank. `wetting` may be empty.
-FirstMesh first_mesh(const Case& problem, const Field& thickness, const Field& wetting);
+/// Needs no communication, and is the same on every rank.
+FirstMesh first_mesh(const Case& problem, const Field& thickness, const MeshGround& ground);
 
 }  // namespace viscofilm::adaptive

@@ -38,7 +38,12 @@ class MeshRows {
     const auto density2 =
         law_.density_squared(from_previous(at.before.steepness), at.after.steepness);
     const auto edge = at.after.wetting - from_previous(at.before.wetting);
-    return w * w * density2 + edge * edge * law_.pattern_weight() + excess * MeshLaw::grading;
+    const auto flat =
+        w * w * density2 + edge * edge * law_.pattern_weight() + excess * MeshLaw::grading;
+    if (!at.ground.height) return flat;
+    return flat +
+           w * w *
+               law_.relief_squared(from_previous(at.before.ground_slope), at.after.ground_slope);
   }
 
   /// A face moves into the neighbour with the greater load.

@@ -2,7 +2,7 @@
 
 #include "equations/adaptive/face_link.hpp"
 #include "equations/adaptive/local_cells.hpp"
-#include "equations/adaptive/mesh_wetting.hpp"
+#include "equations/adaptive/mesh_ground.hpp"
 #include "viscofilm/equations/equation.hpp"
 
 namespace viscofilm::adaptive {
@@ -22,13 +22,19 @@ template <bool Linearise>
 struct SharedFace {
   bool wall;
   bool end;  // of the domain, which stays where it is even if periodic
+  bool beside_driven_end;
   NumberOf<Linearise, width_slots> inverse_distance;
   NumberOf<Linearise, shape_slots> h, slope{}, steepness{};  // the last is h_x/h
   NumberOf<Linearise, slots(own, {position})> wetting;
+  // The height of the substrate at the centre of the cell before, and its slope at the face.
+  NumberOf<Linearise, slots(own, {position, width})> ground_before{};
+  NumberOf<Linearise, width_slots | slots(own, {position})> ground_slope{};
 
-  SharedFace(const LocalCells& cells, const MeshWetting& wetting_at, const Axis& axis, PetscInt j)
+  SharedFace(const LocalCells& cells, const MeshGround& ground, const Axis& axis, PetscInt j)
       : wall(axis.wall_after(axis.first + j)),
-        end(axis.first + j < 0 || axis.first + j == axis.cells - 1) {
+        end(axis.first + j < 0 || axis.first + j == axis.cells - 1),
+        beside_driven_end(ground.driven_ends &&
+                          (axis.first + j == 0 || axis.first + j == axis.cells - 2)) {
     const Cell& cell = cells.cell(j);
     const Cell& next = cells.cell(j + 1);
     const auto shape = face_shape(
@@ -40,14 +46,28 @@ struct SharedFace {
       slope = shape.slope;
       steepness = shape.slope / shape.h;
     }
-    // A pattern may be a measured map, which has no formula to differentiate.
-    double wetting_by_x = 0;
-    if (Linearise && wetting_at.pattern && !end) {
-      const double step = 1e-4 * cell.w;
-      wetting_by_x = (wetting_at(cell.x + step) - wetting_at(cell.x - step)) / (2 * step);
+    // A measured map has no formula to differentiate.
+    const auto at = [&](const Field& field, const auto& x, double size) {
+      const double place = dual::value_of(x);
+      const double step = 1e-4 * size;
+      const double by_x =
+          Linearise ? (field(place + step, 0) - field(place - step, 0)) / (2 * step) : 0;
+      return dual::chain(field(place, 0), x, by_x);
+    };
+    const bool first = axis.first + j < 0;
+    const auto x = dual::chain(end ? (first ? 0 : ground.length) : cell.x,
+                               variable<Linearise, own, position>(cell.x), end ? 0.0 : 1.0);
+    wetting = ground.pattern ? at(ground.pattern, x, cell.w) : dual::chain(ground.plain, x, 0.0);
+    if (!ground.height) return;
+    if (!(wall && first)) {
+      ground_before = at(ground.height, x - variable<Linearise, own, width>(cell.w) * 0.5, cell.w);
     }
-    wetting =
-        dual::chain(wetting_at(cell.x), variable<Linearise, own, position>(cell.x), wetting_by_x);
+    if (wall) {
+      ground_slope = ground_slope + ground.end_slopes[first ? 0 : 1];
+    } else {
+      const auto centre = x + variable<Linearise, right, width>(next.w) * 0.5;
+      ground_slope = (at(ground.height, centre, next.w) - ground_before) * inverse_distance;
+    }
   }
 };
 
@@ -68,6 +88,7 @@ struct Site {
   static constexpr bool linearise = Linearise;
 
   const Stage& stage;
+  const MeshGround& ground;
   double shift;
   double area_by_x;  // 1 if axisymmetric, or 0
   std::ptrdiff_t fields;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "equations/ledger.hpp"
+
 namespace viscofilm::adaptive {
 
 StartFluxTable::StartFluxTable(const Grid& grid, bool used) : grid_(&grid) {
@@ -32,11 +34,17 @@ void StartFluxTable::gather() {
     x_[axis.first + j + 1] = stored[j * grid_->fields()];
     flux_[axis.first + j + 1] = stored[j * grid_->fields() + 1];
   }
+  if (grid_->domain().open(0)) {
+    if (axis.first == 0) flux_[0] = stored[Ledger::start_flux_field];
+    if (axis.first + axis.owned == last) {
+      flux_[last] = stored[stored.size() - grid_->fields() + Ledger::start_flux_field];
+    }
+  }
   for (auto* column : {&x_, &flux_}) {
     MPI_Allreduce(MPI_IN_PLACE, column->data(), static_cast<int>(last + 1), MPI_DOUBLE, MPI_SUM,
                   grid_->comm());
   }
-  flux_[0] = flux_[last];
+  if (axis.periodic) flux_[0] = flux_[last];
   for (PetscInt j = 0; j <= last; ++j) {
     const PetscInt before = std::max<PetscInt>(j - 1, 0);
     const PetscInt after = std::min(j + 1, last);

@@ -14,7 +14,7 @@ struct Sweep {
   const Grid& grid;
   Stage stage;
   const LocalCells& cells;
-  const MeshWetting& wetting;
+  const MeshGround& ground;
   const double* offsets;
   double* results;  // may be null
   double* slopes;   // for h_x in each cell
@@ -29,14 +29,15 @@ struct Sweep {
     const Stage now = stage;
     const double shift = jacobian.shift;
     const double area_by_x = grid.domain().geometry == Geometry::axisymmetric ? 1 : 0;
-    const std::ptrdiff_t fields = film_rows.fields();
+    const std::ptrdiff_t fields = grid.fields();
     std::array<double, block_size(Flow::kinds * most_modes)> unwanted;
 
-    SharedFace<Linearise> before(cells, wetting, axis, -1);
+    SharedFace<Linearise> before(cells, ground, axis, -1);
     for (PetscInt j = 0; j < axis.owned; ++j) {
-      const SharedFace<Linearise> after(cells, wetting, axis, j);
+      const SharedFace<Linearise> after(cells, ground, axis, j);
       const Site<size, Linearise> site{
           .stage = now,
+          .ground = ground,
           .shift = shift,
           .area_by_x = area_by_x,
           .fields = fields,

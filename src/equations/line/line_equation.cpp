@@ -13,14 +13,17 @@ LineEquation::LineEquation(MPI_Comm comm, const Case& problem)
       metric_(grid()),
       halo_(grid()),
       records_(grid().owned_cells() * LineJacobian<double>::record_size),
-      losses_(model().has_sources() ? grid().owned_cells() * LineJacobian<double>::loss_size : 0) {}
+      losses_(problem.keeps_mass() ? 0 : grid().owned_cells() * LineJacobian<double>::loss_size),
+      film_slopes_(model().stress().acts ? grid().owned_cells() : 0) {}
 
 void LineEquation::evaluate(const Pass& pass) {
   static const petsc::LogEvent event("FilmResidual");
   const petsc::LogEvent::Scope timed(event);
-  const LineJacobian<double> kept(records_.data(), losses_.empty() ? nullptr : losses_.data());
+  const LineJacobian<double> kept(records_.data(), losses_.empty() ? nullptr : losses_.data(),
+                                  film_slopes_.empty() ? nullptr : film_slopes_.data(),
+                                  model().shear());
   model().with_flow([&](const auto& flow) {
-    if (model().is_basic()) {
+    if (model().is_basic() && ground().level() && problem().keeps_mass()) {
       run_line_kernel<true>(*this, flow, pass, kept);
     } else {
       run_line_kernel<false>(*this, flow, pass, kept);
@@ -40,7 +43,8 @@ void LineEquation::for_each_face(Vec state, const FaceVisit& visit) {
     const Block next = i + 1 < x.owned ? cells[i + 1].film() : Block{beyond[0], beyond[1]};
     visit(i, 0,
           x.wall_after(x.first + i) ? FaceState{here.h, 0}
-                                    : face_between(model(), here, next, 1 / x.spacing));
+                                    : face_between(model(), here, next, 1 / x.spacing,
+                                                   metric_.position(static_cast<double>(i))));
   }
 }
 
@@ -69,6 +73,7 @@ void LineEquation::assemble(Mat matrix) const {
     add_face_entries(matrix, model(), shift(), place, jacobian().face(i));
     add_cell_entries(matrix, shift(), place.left, jacobian().cell(i));
   }
+  ledger().assemble(matrix);
 }
 
 }  // namespace viscofilm

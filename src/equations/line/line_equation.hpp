@@ -12,23 +12,27 @@ class LineEquation : public FixedGridEquation {
   LineEquation(MPI_Comm comm, const Case& problem);
 
   void assemble(Mat matrix) const override;
+  void for_each_face(Vec state, const FaceVisit& visit) override;
 
   [[nodiscard]] const LineMetric& metric() const { return metric_; }
   [[nodiscard]] const LineHalo& halo() const { return halo_; }
   /// What `linearise` has kept.
   [[nodiscard]] LineJacobian<const double> jacobian(std::ptrdiff_t lane_step = 1) const {
-    return {records_.data(), losses_.empty() ? nullptr : losses_.data(), lane_step};
+    return {records_.data(), losses_.empty() ? nullptr : losses_.data(),
+            film_slopes_.empty() ? nullptr : film_slopes_.data(), model().shear(), lane_step};
   }
 
  private:
-  void for_each_face(Vec state, const FaceVisit& visit) override;
   /// A cell keeps J₀ of its left and its right face, which saves an exchange in each residual.
   void arrange_start_flux(Vec start_flux) const override;
   void evaluate(const Pass& pass) override;
+  void add_loss_slope(std::ptrdiff_t cell, double slope) override {
+    losses_[cell * LineJacobian<double>::loss_size] += slope;
+  }
 
   LineMetric metric_;
   LineHalo halo_;
-  std::vector<double> records_, losses_;
+  std::vector<double> records_, losses_, film_slopes_;
 };
 
 }  // namespace viscofilm

@@ -13,16 +13,24 @@ class LineJacobian {
   static constexpr std::ptrdiff_t record_size = 4;
   static constexpr std::ptrdiff_t loss_size = 2;
 
-  /// `losses` is null without sources.
-  LineJacobian(Value* records, Value* losses, std::ptrdiff_t lane_step = 1)
-      : records_(records), losses_(losses), lane_step_(lane_step) {}
+  /// `losses` is null if the film keeps its mass, and `film_slopes` if no stress acts on it.
+  LineJacobian(Value* records, Value* losses, Value* film_slopes, double shear,
+               std::ptrdiff_t lane_step = 1)
+      : records_(records),
+        losses_(losses),
+        film_slopes_(film_slopes),
+        shear_(shear),
+        lane_step_(lane_step) {}
 
   [[nodiscard]] bool has_losses() const { return losses_ != nullptr; }
 
   template <class Real = double>
   [[nodiscard]] FaceLinearisationOf<Real> face(std::ptrdiff_t i) const {
     const auto [h, force] = entries<Real>(i, state);
-    return {h, force, entries<Real>(i, slopes).first};
+    const Real slope = film_slopes_ == nullptr
+                           ? Real{}
+                           : simd::load_fields<Real, 1>(film_slopes_ + i, lane_step_)[0];
+    return {{h, force, slope, shear_}, entries<Real>(i, slopes).first};
   }
   template <class Real = double>
   [[nodiscard]] CellSlopesOf<Real> cell(std::ptrdiff_t i) const {
@@ -36,6 +44,7 @@ class LineJacobian {
   template <class Real>
   void set_face(std::ptrdiff_t i, const FaceStateOf<Real>& face) const {
     simd::store_pair(records_ + i * record_size + state, record_size, face.h, face.force);
+    if (film_slopes_ != nullptr) simd::store(film_slopes_ + i, face.slope);
   }
   template <class Real>
   void set_slopes(std::ptrdiff_t i, Real flux_by_thickness, const CellSlopesOf<Real>& cell) const {
@@ -55,6 +64,8 @@ class LineJacobian {
 
   Value* records_;
   Value* losses_;
+  Value* film_slopes_;
+  double shear_;
   std::ptrdiff_t lane_step_;
 };
 

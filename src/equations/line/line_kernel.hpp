@@ -13,10 +13,10 @@ namespace viscofilm {
 template <class Flow, bool Basic>
 class LineKernel {
  public:
-  LineKernel(const LineEquation& equation, const Flow& flow, const FixedGridEquation::Pass& pass,
+  LineKernel(const LineEquation& equation, const Flow& flow, const Pass& pass,
              const LineJacobian<double>& kept)
       : model_(equation.model()),
-        wetting_(equation.wetting()),
+        ground_(equation.ground()),
         flow_(flow),
         metric_(equation.metric()),
         pass_(pass),
@@ -36,18 +36,18 @@ class LineKernel {
     Crossings crossings{};
     if (!x.wall_after(x.first - 1)) {
       const StageCell ghost{{before.data(), 0}, {before.data() + fields(), 0}, {}};
-      cross(ghost, cell_at(0).state.film(), crossings, 0);
+      cross(-1, ghost, cell_at(0).state.film(), crossings, 0);
     }
     for (std::ptrdiff_t begin = 0; begin <= last; begin += chunk) {
       const std::ptrdiff_t end = std::min(begin + chunk, last + 1);
       simd::for_each(begin, std::min(end, last), [&]<class Real>(Real, std::ptrdiff_t i) {
         const auto next = cell_at(i + 1).state.template film<Real>();
-        keep(i, cross(cell_at(i), next, crossings, i - begin + 1));
+        keep(i, cross(i, cell_at(i), next, crossings, i - begin + 1));
       });
       if (end > last && x.wall_after(x.first + x.owned - 1)) {
         keep(last, close_wall(cell_at(last), crossings, end - begin));
       } else if (end > last) {
-        keep(last, cross(cell_at(last), Block{after[0], after[1]}, crossings, end - begin));
+        keep(last, cross(last, cell_at(last), Block{after[0], after[1]}, crossings, end - begin));
       }
       simd::for_each(begin, end, [&]<class Real>(Real, std::ptrdiff_t i) {
         balance<Real>(i, crossings, i - begin);
@@ -71,11 +71,15 @@ class LineKernel {
     return CellFields<double>::first_memory + flow_.memories();
   }
 
-  /// With strides that the compiler knows, unless there are several terms.
+  /// From one cell to the next. The compiler knows it in the usual case.
+  [[nodiscard]] std::ptrdiff_t stride() const {
+    return Basic ? fields() : pass_.cells.state.fields;
+  }
+
   [[nodiscard]] StageCell cell_at(std::ptrdiff_t i) const {
     const auto& [state, offset, rows] = pass_.cells;
     return StageCells{
-        {state.values, fields()}, {offset.values, fields()}, {rows.values, fields()}}[i];
+        {state.values, stride()}, {offset.values, stride()}, {rows.values, stride()}}[i];
   }
 
   [[nodiscard]] Ghost ghost_of(std::ptrdiff_t i) const {
@@ -85,22 +89,24 @@ class LineKernel {
     return ghost;
   }
 
-  /// The right face of a cell: J, ∂h/∂x, and the rows of the memories.
+  /// The right face of cell i: J, ∂h/∂x, and the rows of the memories.
   template <class Real>
-  FaceStateOf<Real> cross(const StageCell& cell, const BlockOf<Real>& next, Crossings& crossings,
-                          std::ptrdiff_t k) const {
+  FaceStateOf<Real> cross(std::ptrdiff_t i, const StageCell& cell, const BlockOf<Real>& next,
+                          Crossings& crossings, std::ptrdiff_t k) const {
     const BlockOf<Real> here = cell.state.film<Real>();
-    const FaceStateOf<Real> face = face_between(model_, here, next, inverse_spacing_);
-    const auto flux = flow_rows(flow_, pass_.stage, cell, face);
+    const FaceStateOf<Real> face =
+        face_between<Basic>(model_, here, next, inverse_spacing_,
+                            metric_.position(simd::sequence<Real>(static_cast<double>(i), 1)));
+    const auto flux = flow_rows<Basic>(flow_, pass_.stage, cell, face);
     simd::store(&crossings.flux[k], flux.value);
-    simd::store(&crossings.flux_by_thickness[k], dual::slope<Flow::by_thickness>(flux));
-    simd::store(&crossings.slope[k], (next.h - here.h) * inverse_spacing_);
+    simd::store(&crossings.flux_by_thickness[k], dual::slope<by_thickness>(flux));
+    simd::store(&crossings.slope[k], face.slope);
     return face;
   }
 
   FaceState close_wall(const StageCell& cell, Crossings& crossings, std::ptrdiff_t k) const {
     const FaceState face{cell.state.film().h, 0};
-    flow_rows(flow_, pass_.stage, cell, face);
+    flow_rows<true>(flow_, pass_.stage, cell, face);
     crossings.flux[k] = crossings.flux_by_thickness[k] = crossings.slope[k] = 0;
     return face;
   }
@@ -121,7 +127,7 @@ class LineKernel {
     Real left_flux = simd::load<Real>(&crossings.flux[k]);
     Real right_flux = simd::load<Real>(&crossings.flux[k + 1]);
     if (pass_.start_flux) {
-      const auto [left, right] = simd::load_pair<Real>(pass_.start_flux[i].values, fields());
+      const auto [left, right] = simd::load_pair<Real>(pass_.start_flux[i].values, stride());
       left_flux -= pass_.start_flux_decay * left;
       right_flux -= pass_.start_flux_decay * right;
     }
@@ -129,26 +135,25 @@ class LineKernel {
     const Real curvature = divergence(simd::load<Real>(&crossings.slope[k]),
                                       simd::load<Real>(&crossings.slope[k + 1]));
     const CellSlopesOf<Real> slopes =
-        film_rows<Basic>(model_, pass_.stage, cell_at(i), outflow, curvature, wetting_.at<Real>(i));
+        film_rows<Basic>(model_, pass_.stage, cell_at(i), outflow, curvature, ground_, i);
     if (pass_.keep_jacobian) {
       kept_.set_slopes(i, simd::load<Real>(&crossings.flux_by_thickness[k + 1]), slopes);
     }
   }
 
   const Model& model_;
-  const CellWetting& wetting_;
+  const CellGround& ground_;
   // Copies, so that the compiler knows that no store changes them.
   Flow flow_;
   LineMetric metric_;
-  FixedGridEquation::Pass pass_;
+  Pass pass_;
   LineJacobian<double> kept_;
   double inverse_spacing_;
 };
 
 template <bool Basic, class Flow>
 [[gnu::noinline]] VISCOFILM_FLATTEN void run_line_kernel(const LineEquation& equation,
-                                                         const Flow& flow,
-                                                         const FixedGridEquation::Pass& pass,
+                                                         const Flow& flow, const Pass& pass,
                                                          const LineJacobian<double>& kept) {
   LineKernel<Flow, Basic>(equation, flow, pass, kept).run(equation.grid().x(), equation.halo());
 }

@@ -10,7 +10,7 @@ SurfaceEquation::SurfaceEquation(MPI_Comm comm, const Case& problem)
     : FixedGridEquation(comm, problem),
       patch_(grid()),
       jacobian_{patch_.array<Block>(), std::vector<SurfaceJacobian::Slopes>(patch_.cells()),
-                std::vector<Block>(model().has_sources() ? patch_.cells() : 0)},
+                std::vector<Block>(problem.keeps_mass() ? 0 : patch_.cells())},
       film_(patch_.array<Block>()),
       crossings_(patch_.array<std::array<Crossing, 2>>()) {}
 
@@ -27,10 +27,9 @@ VISCOFILM_FLATTEN void SurfaceEquation::cross_faces(const Flow flow, const Pass 
       auto flux = flow_rows(flow, pass.stage, pass.cells[owned], face, d);
       if (face.inverse_gap == 0) flux = {};
       if (pass.start_flux) flux.value -= pass.start_flux_decay * pass.start_flux[owned].values[d];
-      const double rise = film[place + faces.step(d)].h - film[place].h;
-      crossings_[place][d] = {.flux = flux.value, .slope = rise * face.inverse_gap};
+      crossings_[place][d] = {.flux = flux.value, .slope = face.slope};
       if (pass.keep_jacobian) {
-        jacobian_.slopes[owned].flux_by_thickness[d] = dual::slope<Flow::by_thickness>(flux);
+        jacobian_.slopes[owned].flux_by_thickness[d] = dual::slope<by_thickness>(flux);
       }
     }
   });
@@ -55,14 +54,14 @@ VISCOFILM_FLATTEN void SurfaceEquation::balance_cells(const Pass pass) {
         outflow += (flux_after - flux_before) * faces.inverse_spacing(d);
         curvature += (slope_after - slope_before) * faces.inverse_spacing(d);
       }
-      const CellSlopesOf<Real> slopes = film_rows(model(), pass.stage, pass.cells[owned], outflow,
-                                                  curvature, wetting().at<Real>(owned));
+      const CellSlopesOf<Real> slopes =
+          film_rows(model(), pass.stage, pass.cells[owned], outflow, curvature, ground(), owned);
       if (!pass.keep_jacobian) return;
       for (int lane = 0; lane < simd::width<Real>; ++lane) {
         jacobian_.slopes[owned + lane].pressure_row_by_h =
             simd::lane_of(slopes.pressure_row_by_h, lane);
       }
-      if (model().has_sources()) {
+      if (!jacobian_.losses.empty()) {
         simd::store_pair(&jacobian_.losses[owned].h, 2, slopes.loss_by_h, slopes.loss_by_p);
       }
     });
@@ -104,9 +103,10 @@ void SurfaceEquation::assemble(Mat matrix) const {
                         .right_weight = inverse,
                         .direction = d,
                         .wall = face.inverse_gap == 0},
-                       {face.h, face.force, jacobian_.slopes[owned].flux_by_thickness[d]});
+                       {face, jacobian_.slopes[owned].flux_by_thickness[d]});
     }
   });
+  ledger().assemble(matrix);
 }
 
 }  // namespace viscofilm

@@ -16,7 +16,7 @@ struct SurfaceJacobian {
   };
   std::vector<Block> film;     // with ghosts
   std::vector<Slopes> slopes;  // without
-  std::vector<Block> losses;   // the slopes of E by h and by p; empty without sources
+  std::vector<Block> losses;   // the slopes of E by h and by p; empty if mass is kept
 
   [[nodiscard]] CellSlopes cell(std::ptrdiff_t owned) const {
     const Block loss = losses.empty() ? Block{} : losses[owned];
@@ -31,6 +31,7 @@ class SurfaceEquation final : public FixedGridEquation {
   SurfaceEquation(MPI_Comm comm, const Case& problem);
 
   void assemble(Mat matrix) const override;
+  void for_each_face(Vec state, const FaceVisit& visit) override;
 
   [[nodiscard]] const Patch& patch() const { return patch_; }
   [[nodiscard]] const SurfaceJacobian& jacobian() const { return jacobian_; }
@@ -47,8 +48,10 @@ class SurfaceEquation final : public FixedGridEquation {
   [[nodiscard]] SurfaceFaces faces_of(const std::vector<Block>& film) const {
     return {model(), grid(), patch_, film};
   }
-  void for_each_face(Vec state, const FaceVisit& visit) override;
   void evaluate(const Pass& pass) override;
+  void add_loss_slope(std::ptrdiff_t cell, double slope) override {
+    jacobian_.losses[cell].h += slope;
+  }
   template <class Flow>
   void cross_faces(Flow flow, Pass pass, const std::vector<Block>& film);
   void balance_cells(Pass pass);

@@ -32,6 +32,8 @@ class SurfaceFaces {
       : model_(model),
         film_(film.data()),
         stride_(patch.stride()),
+        spacing_{grid.x().spacing, grid.y().spacing},
+        first_face_{grid.x().first + 1, grid.y().first + 1},
         inverse_{1 / grid.x().spacing, 1 / grid.y().spacing},
         before_wall_{last_before_wall(grid.x()), last_before_wall(grid.y())} {}
 
@@ -40,8 +42,11 @@ class SurfaceFaces {
 
   [[nodiscard]] Opening after(int direction, int column, int row, std::ptrdiff_t place) const {
     if ((direction == 0 ? column : row) == before_wall_[direction]) return {};
+    const double position =
+        static_cast<double>(first_face_[direction] + (direction == 0 ? column : row)) *
+        spacing_[direction];
     return {face_between(model_, film_[place], film_[place + step(direction)], inverse_[direction],
-                         direction),
+                         position, direction),
             inverse_[direction]};
   }
 
@@ -53,6 +58,8 @@ class SurfaceFaces {
   const Model& model_;
   const Block* film_;
   std::ptrdiff_t stride_;
+  std::array<double, 2> spacing_;
+  std::array<PetscInt, 2> first_face_;
   std::array<double, 2> inverse_;
   std::array<std::ptrdiff_t, 2> before_wall_;
 };

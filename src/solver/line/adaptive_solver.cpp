@@ -52,10 +52,11 @@ class MovingMeshSolver final : public CondensedSolver {
     const MeshJacobian& jacobian = equation_.jacobian();
     const petsc::ReadArray side(right_side);
     const petsc::WriteArray changes(solution);
-    const bool leak = leaves_mass_free(equation_.model(), jacobian.shift);
+    const bool leak = leaves_mass_free(equation_.problem(), jacobian.shift);
     const std::optional<double> inflow =
         iteration_ ? iteration_->solve(side.data(), changes.data())
-                   : blocks_->solve(jacobian.rows.data(), leak, side.data(), changes.data());
+                   : blocks_->solve(jacobian.rows.data(), leak, side.data(), changes.data(),
+                                    equation_.grid().fields());
     if (inflow) finish_changes(jacobian, *inflow, side, changes);
     return inflow.has_value();
   }

@@ -146,7 +146,8 @@ class LineSolver : public CondensedSolver {
 
   void find_ends() {
     Run all;
-    if (equation_.grid().x().first == 0 && leaves_mass_free(equation_.model(), equation_.shift())) {
+    if (equation_.grid().x().first == 0 &&
+        leaves_mass_free(equation_.problem(), equation_.shift())) {
       all.outflow.by_next_value.a = -1;
     }
     for (std::size_t k = 0; k < runs_.size(); ++k) {

@@ -25,8 +25,10 @@ class LineSweeps {
       : flow_(flow, equation.shift()),
         metric_(equation.metric()),
         shift_(equation.shift()),
+        stressed_(flow.stress().acts),
         jacobian_(equation.jacobian(lane_step)),
         right_side_(right_side),
+        fields_(equation.grid().fields()),
         lane_step_(lane_step) {}
 
   /// Reduces the cells [begin, end).
@@ -68,9 +70,10 @@ class LineSweeps {
       change.set_film<Real>({value.first, value.second});
       if constexpr (Flow::kinds > 0) {
         const FaceLinearisationOf<Real> face = jacobian_.face<Real>(i);
-        flow_.template expand<Real>(
-            {face.h, face.force}, {(value.first + next.first) * 0.5, drop.second * inverse_spacing},
-            cell_of(right_side_, i), change);
+        flow_.template expand<Real>(face,
+                                    {(value.first + next.first) * 0.5,
+                                     drop.second * inverse_spacing, -drop.first * inverse_spacing},
+                                    cell_of(right_side_, i), change);
       }
       next = value;
     }
@@ -79,19 +82,18 @@ class LineSweeps {
  private:
   /// How the value falls across a face, from the left cell (u) to the right (u′):
   ///
-  ///     u − u′ = [0, −gap; resistance, −skew · gap/2] φ + (0, skew · δh′ + source)
+  ///     u − u′ = [0, −gap; resistance, −lean · gap] φ + (0, skew · δh′ + source)
   struct Crossing {
-    Real gap, resistance, skew, source;
+    Real gap, resistance, skew, lean, source;
 
     [[nodiscard]] Vector drop(const Vector& flow, Real next_h) const {
       const Real h_drop = -gap * flow.second;
-      return {h_drop, resistance * flow.first + (skew * next_h + source) + skew * 0.5 * h_drop};
+      return {h_drop, resistance * flow.first + (skew * next_h + source) + lean * h_drop};
     }
     // Products of a matrix with the three parts of u: by φ, by u′, and the constant.
     [[nodiscard]] Matrix after(const Matrix& m) const {
-      const Real half = skew * 0.5;
-      return {m.b * resistance, -gap * (m.a + m.b * half), m.d * resistance,
-              -gap * (m.c + m.d * half)};
+      return {m.b * resistance, -gap * (m.a + m.b * lean), m.d * resistance,
+              -gap * (m.c + m.d * lean)};
     }
     [[nodiscard]] Matrix carried_after(const Matrix& m) const {
       return {m.a + m.b * skew, m.b, m.c + m.d * skew, m.d};
@@ -109,8 +111,7 @@ class LineSweeps {
 
   template <class Value>
   [[nodiscard]] CellFields<Value> cell_of(Value* values, std::ptrdiff_t i) const {
-    return CellArray<Value>{values, CellFields<Value>::first_memory + flow_.memories(),
-                            lane_step_}[i];
+    return CellArray<Value>{values, fields_, lane_step_}[i];
   }
   [[nodiscard]] Real cell_index(std::ptrdiff_t i) const {
     return simd::sequence<Real>(static_cast<double>(i), static_cast<double>(lane_step_));
@@ -120,8 +121,9 @@ class LineSweeps {
     const FaceLinearisationOf<Real> face = jacobian_.face<Real>(i);
     const auto flux = flow_.response(face);
     const Real resistance = metric_.spacing() / flux.by_force;
-    Crossing crossing{
-        simd::broadcast<Real>(metric_.spacing()), resistance, -resistance * flux.by_thickness, {}};
+    const Real skew = -resistance * flux.by_thickness;
+    Crossing crossing{simd::broadcast<Real>(metric_.spacing()), resistance, skew, skew * 0.5, {}};
+    if (stressed_) crossing.lean += flux.by_slope / flux.by_force;
     if constexpr (Flow::kinds > 0) {
       crossing.source = -resistance * flow_.source(face.h, cell_of(right_side_, i));
     }
@@ -158,9 +160,10 @@ class LineSweeps {
   CondensedFlow<Flow> flow_;
   LineMetric metric_;
   double shift_;
+  bool stressed_;
   LineJacobian<const double> jacobian_;
   const double* right_side_;
-  std::ptrdiff_t lane_step_;
+  std::ptrdiff_t fields_, lane_step_;
   std::array<Kept, longest_run> kept_;
 };
 

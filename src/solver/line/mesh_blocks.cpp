@@ -33,17 +33,18 @@ class MeshBlocksOf final : public MeshBlocks {
     MPI_Comm_size(grid.comm(), &ranks_);
   }
 
-  double solve(const double* rows, bool leak, const double* right_side, double* changes) override {
+  double solve(const double* rows, bool leak, const double* right_side, double* changes,
+               std::ptrdiff_t stride) override {
     using Rows = CellRows<Size, const double>;
     const Axis& axis = grid_.x();
     std::array<double, Rows::entries> first{};
     std::copy_n(rows, first.size(), first.begin());
     if (leak && axis.first == 0) CellRows<Size>(first.data())(mass, own, thickness) += 1;
     const auto rows_of = [&](std::ptrdiff_t j) {
-      return SparseRows<Size>{Rows(j == 0 ? first.data() : rows, j), right_side + j * Size};
+      return SparseRows<Size>{Rows(j == 0 ? first.data() : rows, j), right_side + j * stride};
     };
     const auto store = [&](std::ptrdiff_t j, const Values& values) {
-      std::ranges::copy(values, changes + j * Size);
+      std::ranges::copy(values, changes + j * stride);
     };
     if (ranks_ == 1 && !axis.periodic) {
       closed_.eliminate(axis.owned, rows_of);

@@ -15,10 +15,11 @@ class MeshBlocks {
   MeshBlocks& operator=(const MeshBlocks&) = delete;
   virtual ~MeshBlocks() = default;
 
-  /// Collective. The `changes` are those of the Jacobian's variables; for `leak` see
-  /// `leaves_mass_free`. Returns the change of the transfer into this rank's first cell.
-  virtual double solve(const double* rows, bool leak, const double* right_side,
-                       double* changes) = 0;
+  /// Collective. The `changes` are those of the Jacobian's variables, `stride` apart from cell to
+  /// cell as the right-hand sides are; for `leak` see `leaves_mass_free`. Returns the change of the
+  /// transfer into this rank's first cell.
+  virtual double solve(const double* rows, bool leak, const double* right_side, double* changes,
+                       std::ptrdiff_t stride) = 0;
   virtual void view(PetscViewer viewer) const = 0;
 };
 

@@ -146,9 +146,9 @@ class SpectrumIterationOf final : public SpectrumIteration {
     }
     const CellRows<size> rows(rows_.data(), j);
     add_term<Flow>(rows, link, jacobian.shift, stand_in.term, lumped);
-    const auto drives = Flow::varying_drives(link.h.value, link.force.value);
+    const auto drives = link.varying_drives<Flow>();
     const auto flux = Flow::elastic_flux(link.h.value, drives) * (link.area * constant_);
-    dual::for_each_slope(by_unknowns<Flow>(flux, link), [&](auto slot, double slope) {
+    dual::for_each_slope(link.by_unknowns(flux), [&](auto slot, double slope) {
       rows.template entry<transfer, slot>() += slope;
     });
   }
@@ -167,11 +167,10 @@ class SpectrumIterationOf final : public SpectrumIteration {
     const auto change_of = [&](int slot) {
       return film_[(j + side_in(slot) - own) * film_unknowns + unknown_in(slot)];
     };
-    const auto drives = Flow::varying_drives(link.h.value, link.force.value);
+    const auto drives = link.varying_drives<Flow>();
     FaceChange change{dual::change(link.pace, change_of), {}};
     Flow::each_kind([&](auto kind) {
-      change.drives[kind] =
-          dual::change(by_unknowns<Flow>(std::get<kind>(drives), link), change_of);
+      change.drives[kind] = dual::change(link.by_unknowns(std::get<kind>(drives)), change_of);
     });
     return change;
   }
@@ -240,8 +239,8 @@ class SpectrumIterationOf final : public SpectrumIteration {
 
   /// Applies S⁻¹ to `block_side_`.
   void solve_blocks(Vec scaled) {
-    blocks_.solve(rows_.data(), leaves_mass_free(equation_.model(), equation_.jacobian().shift),
-                  block_side_.data(), block_changes_.data());
+    blocks_.solve(rows_.data(), leaves_mass_free(equation_.problem(), equation_.jacobian().shift),
+                  block_side_.data(), block_changes_.data(), size);
     const petsc::WriteArray values(scaled);
     for (std::ptrdiff_t j = 0; j < cells_; ++j) {
       const auto units = units_of(j);

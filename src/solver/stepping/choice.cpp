@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <sstream>
 
+#include "equations/fixed_grid_equation.hpp"
 #include "petsc/options.hpp"
 #include "solver/jacobian.hpp"
 #include "solver/stepping/step_formula.hpp"
@@ -37,6 +38,8 @@ double option_within(const std::string& name, double fallback, double low, doubl
     reason = "an explicit scheme cannot solve the algebraic row of the pressure";
   } else if (among(type, {"rosw", "eimex", "sundials", "irk", "radau5"})) {
     reason = "it takes the mass matrix for constant, and this equation's depends on the state";
+  } else if (type == midpoint_type) {
+    reason = "it is for thermal noise";
   } else if (type == "pseudo") {
     reason = "it seeks a steady state and is not accurate in time";
   }
@@ -69,10 +72,33 @@ void choose_theta(SolverChoice& choice) {
   }
 }
 
-void choose_scheme(const Case& problem, SolverChoice& choice) {
+void choose_midpoint(const Equation& equation, SolverChoice& choice) {
+  if (dynamic_cast<const FixedGridEquation*>(&equation) == nullptr) {
+    throw InputError("thermal noise works only with the uniform grids of make_equation");
+  }
+  if (choice.ts != midpoint_type) {
+    throw InputError("-ts_type " + choice.ts +
+                     " cannot be used with thermal noise: it would damp "
+                     "the fluctuations, or take them for errors. Use film_midpoint");
+  }
+  if (const auto step = option(petsc::time_step_option)) {
+    choice.longest_step = std::strtod(step->c_str(), nullptr);
+    if (!(choice.longest_step > 1e-40 && choice.longest_step < 1e40)) {
+      throw InputError("-ts_dt " + *step + " is not between 1e-40 and 1e+40");
+    }
+  }
+}
+
+void choose_scheme(const Equation& equation, SolverChoice& choice) {
+  const Case& problem = equation.problem();
   const bool uniform_line = problem.domain.mesh == Mesh::uniform && problem.domain.dimension() == 1;
-  choice.ts = option("-ts_type").value_or(uniform_line ? theta_type : bdf_type);
-  if (among(choice.ts, {theta_type, "theta", "cn", "beuler"})) {
+  choice.ts = option("-ts_type")
+                  .value_or(problem.has_thermal_noise() ? midpoint_type
+                            : uniform_line              ? theta_type
+                                                        : bdf_type);
+  if (problem.has_thermal_noise()) {
+    choose_midpoint(equation, choice);
+  } else if (among(choice.ts, {theta_type, "theta", "cn", "beuler"})) {
     choose_theta(choice);
   } else if (choice.ts == bdf_type) {
     choice.bdf_order =
@@ -91,6 +117,7 @@ void choose_scheme(const Case& problem, SolverChoice& choice) {
   }
   choice.tolerance = {option_within("-ts_rtol", problem.time.tolerance, 0, 0.1, ""),
                       option_within("-ts_atol", 0, 0, 1, "")};
+  choice.tolerance.keeps_mass = problem.keeps_mass();
   // Errors add up over the steps, of which second order takes many more than BDF. With a tenth for
   // each, one tolerance gives about the same error of the rupture time in both.
   if (choice.ts == theta_type && nearly_second_order(choice.theta)) choice.tolerance.relative /= 10;
@@ -184,7 +211,7 @@ std::string SolverChoice::scheme() const {
 SolverChoice choose_solver(const Equation& equation) {
   const Case& problem = equation.problem();
   SolverChoice choice;
-  choose_scheme(problem, choice);
+  choose_scheme(equation, choice);
   choose_linear_solver(equation, choose_newton(problem, choice), choice);
   return choice;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,8 @@ namespace viscofilm {
 /// The θ-scheme, and BDF of variable order: the TS types that Multistep implements.
 inline constexpr const char* theta_type = "film_theta";
 inline constexpr const char* bdf_type = "film_bdf";
+/// The scheme for thermal noise.
+inline constexpr const char* midpoint_type = "film_midpoint";
 
 /// What PETSc's options ask for, with defaults filled in and wrong choices corrected.
 struct SolverChoice {
@@ -19,12 +22,15 @@ struct SolverChoice {
   double damping = 0.1;
   int bdf_order = 5;
   bool fixed_step = false;
+  std::optional<double> longest_step;  // with thermal noise
   Tolerance tolerance;
   bool exact_newton = true;  // exact, fresh Jacobians and accurate solves
   bool assembled = false;
   std::vector<std::string> notes;
 
-  [[nodiscard]] bool own_scheme() const { return ts == theta_type || ts == bdf_type; }
+  [[nodiscard]] bool own_scheme() const {
+    return ts == theta_type || ts == bdf_type || ts == midpoint_type;
+  }
   /// The scheme's name, with the numbers that tell it from others.
   [[nodiscard]] std::string scheme() const;
 };

@@ -55,6 +55,13 @@ void History::accept(double step) {
   times_.resize(std::min(times_.size(), capacity()));
 }
 
+void History::retract() {
+  std::rotate(order_.begin(), order_.begin() + 1, order_.end());
+  times_.erase(times_.begin());
+  const double newest = times_.front();
+  for (double& time : times_) time -= newest;
+}
+
 void History::interpolate(double time, std::size_t points, Vec state) const {
   points = std::min(points, times_.size());
   const PastWeights weights = polynomial_weights(times().first(points), time);

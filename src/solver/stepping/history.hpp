@@ -24,6 +24,8 @@ class History {
   }
   /// Makes the trial the newest state, `step` after the one before.
   void accept(double step);
+  /// Forgets the newest state.
+  void retract();
   /// Declares states at these times, for the caller to fill in.
   void reset(std::span<const double> times) { times_.assign(times.begin(), times.end()); }
 

@@ -30,13 +30,10 @@ double on_ladder(double step) {
 
 Multistep::Multistep(const SolverChoice& choice, Equation& equation, Jacobian& jacobian,
                      NewtonControl& newton, History& history)
-    : choice_(choice),
-      equation_(equation),
-      jacobian_(jacobian),
+    : OwnScheme(choice, equation, jacobian),
       newton_(newton),
       history_(history),
       variable_order_(choice.ts == bdf_type),
-      fused_(choice.exact_newton && !choice.assembled),
       offset_(equation.grid().vector()) {
   if (!variable_order_) last_offset_ = equation.grid().vector();
 }
@@ -44,58 +41,6 @@ Multistep::Multistep(const SolverChoice& choice, Equation& equation, Jacobian& j
 std::size_t Multistep::states_needed(const SolverChoice& choice) {
   return choice.ts == bdf_type ? choice.bdf_order + 1 : 3;
 }
-
-void Multistep::register_types() {
-  check(TSRegister(theta_type, create));
-  check(TSRegister(bdf_type, create));
-}
-
-void Multistep::attach(TS ts) { check(TSSetApplicationContext(ts, this)); }
-
-Multistep& Multistep::of(TS ts) {
-  Multistep* self = nullptr;
-  check(TSGetApplicationContext(ts, &self));
-  return *self;
-}
-
-PetscErrorCode Multistep::create(TS ts) {
-  ts->usessnes = PETSC_TRUE;
-  ts->default_adapt_type = TSADAPTBASIC;
-  ts->ops->step = [](TS self) { return petsc::guarded([&] { of(self).step(self); }); };
-  ts->ops->snesfunction = [](SNES, Vec state, Vec residual, TS self) {
-    return petsc::guarded([&] {
-      Multistep& scheme = of(self);
-      if (scheme.fused_) {
-        scheme.equation_.linearise(scheme.stage(state), scheme.formula_.shift, residual);
-      } else {
-        scheme.equation_.residual(scheme.stage(state), residual);
-      }
-    });
-  };
-  ts->ops->snesjacobian = [](SNES, Vec state, Mat system, Mat entries, TS self) {
-    return petsc::guarded([&] {
-      Multistep& scheme = of(self);
-      if (!scheme.fused_) {
-        scheme.equation_.linearise(scheme.stage(state), scheme.formula_.shift, nullptr);
-      }
-      scheme.jacobian_.publish(system, entries);
-    });
-  };
-  ts->ops->evaluatewlte = [](TS self, NormType, PetscInt* order, double* error) {
-    return petsc::guarded([&] {
-      Multistep& scheme = of(self);
-      scheme.estimate_error(self->time_step);
-      if (order != nullptr) *order = scheme.error_order_ + 1;
-      *error = scheme.error_;
-    });
-  };
-  ts->ops->view = [](TS self, PetscViewer viewer) {
-    return PetscViewerASCIIPrintf(viewer, "  %s\n", of(self).choice_.scheme().c_str());
-  };
-  return petsc::success;
-}
-
-Stage Multistep::stage(Vec state) const { return {stage_time_, state, offset_, formula_.shift}; }
 
 void Multistep::step(TS ts) {
   for (PetscInt rejections = 0; !attempt(ts, rejections > 0); ++rejections) {
@@ -114,7 +59,7 @@ void Multistep::step(TS ts) {
 }
 
 bool Multistep::attempt(TS ts, bool repeated) {
-  const bool adaptive = !choice_.fixed_step;
+  const bool adaptive = !choice().fixed_step;
   const double left = ts->max_time - ts->ptime;
   const double wished = ts->time_step;
   const bool last = wished * (1 + 1e-9) >= left;
@@ -124,18 +69,12 @@ bool Multistep::attempt(TS ts, bool repeated) {
     ts->time_step = left / 2;
   }
   const double step = ts->time_step;
-  stage_time_ = last ? ts->max_time : ts->ptime + step;
+  const double stage_time = last ? ts->max_time : ts->ptime + step;
 
   predict(step);
-  check(SNESSolve(ts->snes, nullptr, history_.trial()));
-  PetscInt newton_iterations = 0;
-  PetscInt krylov_iterations = 0;
-  check(SNESGetIterationNumber(ts->snes, &newton_iterations));
-  check(SNESGetLinearSolveIterations(ts->snes, &krylov_iterations));
-  ts->snes_its += newton_iterations;
-  ts->ksp_its += krylov_iterations;
+  solve_stage(ts, {stage_time, history_.trial(), offset_, formula_.shift}, nullptr);
   PetscBool accepted = PETSC_FALSE;
-  check(TSAdaptCheckStage(ts->adapt, ts, stage_time_, history_.trial(), &accepted));
+  check(TSAdaptCheckStage(ts->adapt, ts, stage_time, history_.trial(), &accepted));
   if (accepted == PETSC_FALSE) {
     if (!adaptive) ts->reason = TS_DIVERGED_NONLINEAR_SOLVE;
     return false;
@@ -150,7 +89,7 @@ bool Multistep::attempt(TS ts, bool repeated) {
     next = std::max(on_ladder(std::min(next, step * growth)), ts->adapt->dt_min);
   } else {
     next = wished;
-    memory.order = std::min(memory.order + 1, choice_.bdf_order);
+    memory.order = std::min(memory.order + 1, choice().bdf_order);
   }
   ts->time_step = next;
   if (accepted == PETSC_FALSE) return false;
@@ -162,7 +101,7 @@ bool Multistep::attempt(TS ts, bool repeated) {
   check(TSSetSolution(ts, history_.states()[0]));
   if (!variable_order_) std::swap(offset_, last_offset_);
   memory.last_shift = formula_.shift;
-  ts->ptime = stage_time_;
+  ts->ptime = stage_time;
   return true;
 }
 
@@ -176,7 +115,7 @@ double Multistep::trend(double step) {
 void Multistep::predict(double step) {
   formula_ = variable_order_
                  ? bdf_formula(memory.order, history_.times(), step)
-                 : theta_formula(choice_.theta, choice_.damping, history_.times(), step);
+                 : theta_formula(choice().theta, choice().damping, history_.times(), step);
   std::array<Vec, highest_order + 1> terms{};
   PastWeights offset{};
   std::size_t count = formula_.points;
@@ -195,7 +134,8 @@ ChangeSize Multistep::measure_change(std::span<const double> weights) const {
   static const petsc::LogEvent event("FilmEstimate");
   const petsc::LogEvent::Scope timed(event);
   const auto vectors = history_.trial_and_states(weights.size() - 1);
-  return over_ranks(equation_.grid().comm(), equation_.measure(history_.trial(), vectors, weights));
+  return over_ranks(equation().grid().comm(),
+                    equation().measure(history_.trial(), vectors, weights));
 }
 
 double Multistep::measure_error(const StepFormula& formula, double step) const {
@@ -208,14 +148,18 @@ double Multistep::measure_error(const StepFormula& formula, double step) const {
   return newton_.tolerance().weigh(measure_change(std::span(weights).first(formula.points + 1)));
 }
 
-void Multistep::estimate_error(double step) {
-  const bool known = formula_.by_line == 0 && choice_.exact_newton;
+std::pair<double, int> Multistep::estimate_error(double step) {
+  // An iterative solve leaves ripples in an update that all cells share. Later updates take them
+  // out again, but their sizes would add up.
+  const bool known =
+      formula_.by_line == 0 && choice().exact_newton && choice().tolerance.keeps_mass;
   error_ = known ? formula_.by_prediction * newton_.distance() : measure_error(formula_, step);
   error_order_ = formula_.order;
   if (variable_order_ && error_ <= 1 && formula_.order == memory.order &&
       --memory.steps_until_review <= 0) {
     review_order(step);
   }
+  return {error_, error_order_};
 }
 
 void Multistep::review_order(double step) {

@@ -1,17 +1,14 @@
 #pragma once
 
-#include <petscts.h>
-
-#include "solver/jacobian.hpp"
-#include "solver/stepping/choice.hpp"
 #include "solver/stepping/history.hpp"
+#include "solver/stepping/own_scheme.hpp"
 #include "solver/stepping/step_formula.hpp"
 
 namespace viscofilm {
 
 /// The TS types film_theta and film_bdf. A step makes one pass over the past states, and the
 /// distance that Newton then moves is the error estimate.
-class Multistep {
+class Multistep final : public OwnScheme {
  public:
   /// What carries over from step to step, besides the history and `last_offset`.
   struct Memory {
@@ -24,9 +21,7 @@ class Multistep {
   Multistep(const SolverChoice& choice, Equation& equation, Jacobian& jacobian,
             NewtonControl& newton, History& history);
 
-  static void register_types();
   static std::size_t states_needed(const SolverChoice& choice);
-  void attach(TS ts);
 
   /// The last step's u_t is `last_shift` · (u − this). Only the θ-scheme has it.
   [[nodiscard]] Vec last_offset() const { return last_offset_; }
@@ -38,32 +33,23 @@ class Multistep {
   Memory memory;
 
  private:
-  static PetscErrorCode create(TS ts);
-  static Multistep& of(TS ts);
-
-  void step(TS ts);
+  void step(TS ts) override;
   bool attempt(TS ts, bool repeated);
   /// How the longest step that meets the tolerance has shrunk since the last step. Towards
   /// rupture it keeps shrinking, and without foreseeing that every third step is rejected.
   double trend(double step);
   void predict(double step);
-  [[nodiscard]] Stage stage(Vec state) const;
   /// `weights` are those of the trial and the past states.
   [[nodiscard]] ChangeSize measure_change(std::span<const double> weights) const;
   [[nodiscard]] double measure_error(const StepFormula& formula, double step) const;
-  void estimate_error(double step);
+  std::pair<double, int> estimate_error(double step) override;
   void review_order(double step);
 
-  const SolverChoice& choice_;
-  Equation& equation_;
-  Jacobian& jacobian_;
   NewtonControl& newton_;
   History& history_;
   bool variable_order_;
-  bool fused_;  // the residual's pass also gives the Jacobian
   petsc::OwnedVec offset_, last_offset_;
   StepFormula formula_;
-  double stage_time_ = 0;
   /// The error, in tolerances, and its order: of the last attempt, or of the order chosen next.
   double error_ = 0;
   int error_order_ = 1;

@@ -18,8 +18,14 @@ struct Tolerance {
   /// too long for the instability reverses it, so errors must be small beside this too.
   double travelled = std::numeric_limits<double>::infinity();
   double noise = 2e-14;  // the round-off of a change, relative to h
+  bool keeps_mass = true;
 
   [[nodiscard]] double allowed(const ChangeSize& size) const;
+  /// What a change has in common over all cells, as when a film dries. It leaves the shape alone,
+  /// and a flat film has no amplitude to compare it with.
+  [[nodiscard]] double shared_part(const ChangeSize& size) const;
+  /// How large that part may be.
+  [[nodiscard]] double allowed_for_all(const ChangeSize& size) const;
   /// A change in tolerances. However loose they are, a tenth of the local thickness counts as one.
   [[nodiscard]] double weigh(const ChangeSize& size) const;
   /// Adds a step to `travelled`, which becomes infinite once it no longer matters.

@@ -14,16 +14,20 @@ namespace {
 /// Enough for output between the steps of any of PETSc's schemes, at fourth order.
 constexpr std::size_t stock_states = 5;
 
+std::size_t states_needed(const SolverChoice& choice) {
+  if (choice.ts == midpoint_type) return Midpoint::states_needed;
+  return choice.own_scheme() ? Multistep::states_needed(choice) : stock_states;
+}
+
 }  // namespace
 
 SolverStack::SolverStack(Equation& equation)
     : choice(choose_solver(equation)),
-      history(equation.grid(),
-              choice.own_scheme() ? Multistep::states_needed(choice) : stock_states),
+      history(equation.grid(), states_needed(choice)),
       jacobian(equation, choice.assembled),
       newton(equation, choice.tolerance, choice.exact_newton && choice.own_scheme()),
       equation_(equation) {
-  Multistep::register_types();
+  OwnScheme::register_types();
   NewtonControl::register_type();
   Jacobian::register_preconditioner();
   check(TSCreate(equation.grid().comm(), ts.out()));
@@ -31,7 +35,10 @@ SolverStack::SolverStack(Equation& equation)
   check(TSSetType(ts, choice.ts.c_str()));
   set_callbacks();
   set_defaults();
-  if (choice.own_scheme()) {
+  if (choice.ts == midpoint_type) {
+    midpoint.emplace(choice, dynamic_cast<FixedGridEquation&>(equation), jacobian, newton, history)
+        .attach(ts);
+  } else if (choice.own_scheme()) {
     multistep.emplace(choice, equation, jacobian, newton, history).attach(ts);
   } else {
     prepare_stock_scheme();
@@ -145,7 +152,7 @@ ChangeSize SolverStack::range_of(Vec state) const {
 }
 
 void SolverStack::continue_from_history() {
-  if (multistep) {
+  if (choice.own_scheme()) {
     check(TSSetSolution(ts, history.states()[0]));
     return;
   }
@@ -159,7 +166,7 @@ void SolverStack::continue_from_history() {
 
 TSConvergedReason SolverStack::step() {
   [[maybe_unused]] const FlushDenormals flushed;
-  if (!multistep) return step_stock_scheme();
+  if (!choice.own_scheme()) return step_stock_scheme();
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
   check(TSStep(ts));
   check(TSGetConvergedReason(ts, &reason));
@@ -167,7 +174,10 @@ TSConvergedReason SolverStack::step() {
 }
 
 TSConvergedReason SolverStack::step_stock_scheme() {
-  const double allowed = choice.tolerance.allowed(range_of(history.states()[0]));
+  const Tolerance& tolerance = choice.tolerance;
+  const ChangeSize range = range_of(history.states()[0]);
+  const double allowed =
+      tolerance.keeps_mass ? tolerance.allowed(range) : tolerance.allowed_for_all(range);
   for (const int field : equation_.error_fields()) {
     check(VecStrideSet(stock_absolute_, field, allowed));
   }

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "solver/stepping/midpoint.hpp"
 #include "solver/stepping/multistep.hpp"
 
 namespace viscofilm {
@@ -24,7 +25,9 @@ class SolverStack {
   History history;
   Jacobian jacobian;
   NewtonControl newton;
-  std::optional<Multistep> multistep;  // unless the scheme is one of PETSc's
+  // One of these, unless the scheme is one of PETSc's.
+  std::optional<Multistep> multistep;
+  std::optional<Midpoint> midpoint;
   petsc::OwnedTS ts;
 
  private:

@@ -19,6 +19,16 @@ std::string newton_trouble(SNESConvergedReason reason) {
 }
 
 std::string likely_cause(const Case& problem, const std::string& trouble) {
+  const Conditions& conditions = problem.conditions;
+  if (conditions.evaporation_rate > 0 && conditions.kelvin == 0 && trouble != linear_trouble) {
+    return "The film has probably dried out somewhere: without evaporation.kelvin nothing holds "
+           "the last of it. Give that key, which stops evaporation where Π(h) reaches rate/kelvin, "
+           "or end the run sooner";
+  }
+  if (problem.has_thermal_noise() && trouble != linear_trouble) {
+    return "Thermal noise empties a cell unless a repulsion holds the film up: use a thicker "
+           "precursor or a larger contact angle, wider cells, or less noise";
+  }
   if (petsc::option("-ts_adapt_type") == "none") return "Shorten -ts_dt, or let the step adapt";
   if (problem.fluid.maxwell()) {
     const bool known = is_ill_posed(problem);

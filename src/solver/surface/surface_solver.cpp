@@ -10,15 +10,28 @@ namespace viscofilm {
 
 using petsc::check;
 
+namespace {
+
+/// The speed of a long wave on the start's film, over the mobility.
+double drift_of(const SurfaceEquation& equation) {
+  const Case& problem = equation.problem();
+  const FaceState face =
+      equation.model().flat_face(problem.initial.thickness, problem.domain.length[0]);
+  return 3 * (std::abs(face.force) + std::abs(face.shear) / face.h) / face.h;
+}
+
+}  // namespace
+
 SurfaceSolver::SurfaceSolver(const SurfaceEquation& equation)
     : equation_(equation),
       cell_area_(equation.grid().x().spacing * equation.grid().y().spacing),
-      krylov_(equation.grid(),
-              3 * std::abs(equation.model().force(0.0)) / equation.problem().initial.thickness),
+      krylov_(equation.grid(), drift_of(equation)),
       block_side_(krylov_.vector()),
       block_solution_(krylov_.vector()),
       changes_(equation.patch().array<Block>()) {
   if (equation.model().memories() > 0) sources_ = equation.patch().array<std::array<double, 2>>();
+  const SurfaceStress& stress = equation.model().stress();
+  if (stress.marangoni * stress.biot != 0) heating_ = equation.patch().array<double>();
 }
 
 double SurfaceSolver::time_scale() const {
@@ -35,7 +48,7 @@ double SurfaceSolver::time_scale() const {
 }
 
 Block SurfaceSolver::mass_coefficients(std::ptrdiff_t owned) const {
-  if (!equation_.model().has_sources()) return {equation_.shift() > 0 ? 1.0 : 0.0, 0};
+  if (equation_.jacobian().losses.empty()) return {equation_.shift() > 0 ? 1.0 : 0.0, 0};
   const CellSlopes slopes = equation_.jacobian().cell(owned);
   return {(equation_.shift() + slopes.loss_by_h) * duration_,
           slopes.loss_by_p * duration_ / cell_area_};
@@ -50,6 +63,11 @@ VISCOFILM_FLATTEN void SurfaceSolver::fill_stencil(const Flow& flow) {
   const double duration = duration_;
   const double duration_per_area = duration / area;
   BlockStencil& stencil = krylov_.stencil();
+  for (std::size_t place = 0; place < heating_.size(); ++place) {
+    const double h = jacobian.film[place].h;  // zero behind a wall
+    const auto flux = condensed.response(FaceLinearisation{{.h = h}});
+    heating_[place] = h > 0 ? area * flux.by_slope / flux.by_force : 0;
+  }
   equation_.patch().each_cell([&](int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
     const auto& slopes = jacobian.slopes[owned];
     const Block mass = mass_coefficients(owned);
@@ -61,11 +79,19 @@ VISCOFILM_FLATTEN void SurfaceSolver::fill_stencil(const Flow& flow) {
 #pragma GCC unroll 2
     for (int d = 0; d < 2; ++d) {
       const auto face = faces.after(d, column, row, place);
-      const auto flux =
-          condensed.response(FaceLinearisation{face.h, face.force, slopes.flux_by_thickness[d]});
+      const auto flux = condensed.response(FaceLinearisation{face, slopes.flux_by_thickness[d]});
       const double square = face.inverse_gap * face.inverse_gap;
       const double carry = flux.by_thickness * face.inverse_gap * duration / 2;
       cell.face[d] = {square * area, flux.by_force * square * duration_per_area, carry, carry};
+      if (heating_.empty()) continue;
+      auto& coupling = cell.face[d];
+      const double pull = flux.by_slope * square * duration;
+      coupling.carry_before += coupling.mobility * heating_[place] - pull;
+      coupling.carry_after -= coupling.mobility * heating_[place + faces.step(d)] - pull;
+    }
+    if (!heating_.empty()) {
+      cell.potential += heating_[place];
+      cell.storage += cell.drain * heating_[place];
     }
     stencil.set_cell(column, row, cell);
   });
@@ -78,7 +104,7 @@ void SurfaceSolver::set_up() {
   equation_.model().with_flow([&](const auto& flow) { fill_stencil(flow); });
   const Grid& grid = equation_.grid();
   if (grid.x().first + grid.y().first == 0 &&
-      leaves_mass_free(equation_.model(), equation_.shift())) {
+      leaves_mass_free(equation_.problem(), equation_.shift())) {
     BlockStencil::Cell first = krylov_.stencil().cell(0, 0);
     first.storage = first.face[0].mobility / grid.domain().cell_count();
     krylov_.stencil().set_cell(0, 0, first);
@@ -139,7 +165,9 @@ void SurfaceSolver::restore_mass(double wanted) {
   double mass = 0;
   patch.each_cell([&](int, int, std::ptrdiff_t place, std::ptrdiff_t owned) {
     const Block by = mass_coefficients(owned);
-    missing -= by.h * blocks(found)[owned].h + by.p * blocks(found)[owned].p;
+    Block& change = changes_[place] = blocks(found)[owned];
+    if (!heating_.empty()) change.p += heating_[place] * change.h;
+    missing -= by.h * change.h + by.p * change.p;
     response += by.h * film[place].h;
     mass += film[place].h;
   });
@@ -147,10 +175,11 @@ void SurfaceSolver::restore_mass(double wanted) {
   MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_DOUBLE, MPI_SUM, patch.comm());
   std::tie(missing, response, mass) = std::tuple_cat(sums);
   // If that sum hardly depends on the mass, it cannot set it.
-  const double share = std::abs(response) > 0.01 * mass ? missing / response : 0;
+  const double stored = equation_.shift() > 0 ? equation_.shift() * duration_ : 1;
+  const double share = std::abs(response) > 0.01 * stored * mass ? missing / response : 0;
   const double per_area = 1 / cell_area_;
-  patch.each_cell([&](int, int, std::ptrdiff_t place, std::ptrdiff_t owned) {
-    const Block change = blocks(found)[owned];
+  patch.each_cell([&](int, int, std::ptrdiff_t place, std::ptrdiff_t) {
+    const Block change = changes_[place];
     changes_[place] = {change.h + share * film[place].h, change.p * per_area};
   });
 }
@@ -169,7 +198,8 @@ VISCOFILM_FLATTEN void SurfaceSolver::expand(const Flow& flow, CellArray<const d
       for (int d = 0; d < 2; ++d) {
         const auto face = faces.after(d, column, row, place);
         const Block next = changes_[place + faces.step(d)];
-        const FaceState change{(here.h + next.h) / 2, (here.p - next.p) * face.inverse_gap};
+        const FaceState change{(here.h + next.h) / 2, (here.p - next.p) * face.inverse_gap,
+                               (next.h - here.h) * face.inverse_gap};
         condensed.template expand<double>(face, change, side[owned], solution[owned], d);
       }
     }

@@ -41,6 +41,9 @@ class SurfaceSolver final : public CondensedSolver {
   petsc::OwnedVec block_side_, block_solution_;
   std::vector<Block> changes_;                  // δh and δp, with ghosts
   std::vector<std::array<double, 2>> sources_;  // of the flux on each face, with ghosts
+  /// Heating acts much as a pressure of −heating · δh, with ghosts. The stencil's unknown has that
+  /// added, since coarse levels keep a potential, but would lose a diffusion of h.
+  std::vector<double> heating_;
 };
 
 }  // namespace viscofilm

@@ -93,7 +93,7 @@ LoadedCase start_of(const std::string& height, Overrides more = {}) {
   return parse_case(film_yaml, more);
 }
 
-TEST(StartFormula, GivesTheThicknessInEachGeometry) {
+TEST(HeightFormula, GivesTheThicknessInEachGeometry) {
   EXPECT_DOUBLE_EQ(start_thickness(start_of("1 + x^2").resolved)(0.5, 7), 1.25);
   EXPECT_DOUBLE_EQ(
       start_thickness(start_of("1 + x + 2*y", {"domain.geometry=surface"}).resolved)(1, 2), 6);
@@ -103,7 +103,7 @@ TEST(StartFormula, GivesTheThicknessInEachGeometry) {
               7.0 / 3, 1e-6);
 }
 
-TEST(StartFormula, IsInMetresInAnSiCase) {
+TEST(HeightFormula, IsInMetresInAnSiCase) {
   const LoadedCase loaded = parse_case(
       "units: {viscosity: 1, surface_tension: 0.03}\nsubstrate: {precursor: 1 nm}\n"
       "initial: {shape: formula, height: 10*nm + 2e-9*cos(pi*x/µm)}\n"
@@ -115,7 +115,7 @@ TEST(StartFormula, IsInMetresInAnSiCase) {
   EXPECT_TRUE(says(warnings_of(parse_case(loaded.yaml, {"initial.height=10"})), "in metres"));
 }
 
-TEST(StartFormula, IsRefusedWhereItIsNoThickness) {
+TEST(HeightFormula, IsRefusedWhereItIsNoThickness) {
   EXPECT_TRUE(says(refusal([] { start_of("x"); }), "initial.height is 0 at x = 0,"));
   EXPECT_TRUE(says(refusal([] { start_of("1/(2 - x)"); }), "is inf at x = 2,"));
   EXPECT_TRUE(says(refusal([] { start_of("1 + sqrt(1.5 - x)"); }), "not a number at x = 1.50"));
@@ -125,7 +125,7 @@ TEST(StartFormula, IsRefusedWhereItIsNoThickness) {
   EXPECT_TRUE(says(refusal([] { parse_case("initial: {height: max(1, x)}"); }), "in quotes"));
 }
 
-TEST(StartFormula, WarnsIfItDoesNotFitTheEnds) {
+TEST(HeightFormula, WarnsIfItDoesNotFitTheEnds) {
   const auto periodic = [](const char* height) {
     return warnings_of(start_of(height, {"domain.boundary=periodic"}));
   };

@@ -182,7 +182,8 @@ TEST(Property, RoughMapsAreMetAndStayPositive) {
     }
     std::vector<double> values(axes[0].size() * axes[1].size());
     for (double& value : values) value = std::exp(dice.between(-12, 2));
-    const Bicubic map(axes[0], axes[1], values);
+    Bicubic map(axes[0], axes[1], values);
+    map.keep_positive();
     const std::size_t node = dice.below(values.size());
     ASSERT_DOUBLE_EQ(map(axes[0][node % axes[0].size()], axes[1][node / axes[0].size()]),
                      values[node]);

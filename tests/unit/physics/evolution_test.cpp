@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
+#include "case/derive.hpp"
 #include "grids.hpp"
-#include "viscofilm/model/dispersion.hpp"
 
 namespace viscofilm::test {
 namespace {
@@ -17,13 +17,7 @@ TEST(Physics, RipplesGrowAsTheDispersionRelationSays) {
                                               "gravity.strength=0.5", "gravity.tilt=180"});
       problem.initial.wavenumber = {k, 0};
       physics.apply(problem);
-      if (!problem.sources.empty()) {
-        // One under which the flat film stays as it is.
-        problem.sources = {make_source([](auto h, auto p) { return 0.01 * (h - 0.6) * p; })};
-      }
-      const double rate = Dispersion(problem.fluid, problem.substrate, problem.gravity,
-                                     problem.initial.thickness, problem.sources)
-                              .growth_rate(k);
+      const double rate = dispersion_of(problem).growth_rate(k);
       ASSERT_GT(rate, 5e-3);
       Simulation run(problem, "-ts_type film_bdf");
       const auto amplitude = [&](double time) {
@@ -33,18 +27,6 @@ TEST(Physics, RipplesGrowAsTheDispersionRelationSays) {
       const double early = amplitude(5 / rate);
       EXPECT_NEAR(std::log(amplitude(6 / rate) / early), 1, 3e-3);
     }
-  }
-}
-
-TEST(Physics, AFilmDriesAsTheExactLawSays) {
-  for (const Overrides& grid : three_grids) {
-    Case problem = film_on(grid + Overrides{"initial.amplitude=1e-4", "time.end=20"});
-    problem.initial.wavenumber = {std::numbers::pi / 6, 0};
-    problem.sources = {evaporation(0.02, 0, 2)};
-    const Diagnostics end = Simulation(problem, "-ts_type film_bdf").at_end();
-    // (1 + B h)² falls at the rate 2 B E₀. Both domains have an area of 6.
-    EXPECT_NEAR(std::pow(1 + 2 * end.mass / 6, 2), 2.2 * 2.2 - 0.08 * 20, 1e-7)
-        << testing::PrintToString(grid);
   }
 }
 

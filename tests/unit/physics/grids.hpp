@@ -28,8 +28,14 @@ inline std::vector<Overrides> all_grids() {
           surface_grid,  surface_grid + sloping_ring};
 }
 
-inline std::shared_ptr<const Source> evaporation(double rate, double kelvin, double biot) {
-  return make_source([=](auto h, auto p) { return (rate + kelvin * p) / (1.0 + biot * h); });
+/// Every grid with open ends, and with something that drives the film through them.
+inline std::vector<Overrides> open_grids() {
+  const Overrides open{"domain.boundary=open", "substrate.slip_length=0.1"};
+  const Overrides sloping =
+      open + Overrides{"gravity.strength=0.3", "gravity.tilt=70", "forcing.shear=-0.05"};
+  const Overrides spun{"domain.geometry=axisymmetric", "forcing.rotation=0.2"};
+  return {line_grid + sloping, line_grid + open + spun, adaptive_grid + sloping,
+          adaptive_grid + open + spun, surface_grid + sloping + Overrides{"forcing.rotation=0.2"}};
 }
 
 struct PolarLayer {
@@ -57,8 +63,35 @@ inline const std::vector<Physics> all_physics{
      [](Case& c) {
        c.substrate.disjoining = make_wetting_law(PolarLayer{-0.1, 0.4});
      }},
-    {"source", [](Case& c) {
-       c.sources = {evaporation(0.01, 0.03, 2), evaporation(0.02, 0, 0)};
+    {"source",
+     [](Case& c) {
+       c.sources = {make_source([](auto h, auto p) { return 0.01 * (h - 0.6) * p; })};
+     }},
+    {"heating", [](Case& c) { c.conditions.marangoni = 0.2, c.conditions.biot = 1.5; }},
+    {"heated spectrum", [](Case& c) {
+       c.conditions.marangoni = 0.2, c.conditions.biot = 1.5;
+       c.fluid = fluid_of(three_modes, Law::reduced);
+     }}};
+
+/// Those under which a flat film does not stay as it is.
+inline const std::vector<Physics> changing_physics{
+    {"evaporation",
+     [](Case& c) {
+       c.conditions.evaporation_rate = 0.01, c.conditions.kelvin = 0.03, c.conditions.biot = 2;
+     }},
+    {"topography", [](Case& c) { c.topography.formula = "0.1*sin(pi*x/3)"; }},
+    {"all conditions, Newtonian",
+     [](Case& c) {
+       c.fluid = {};
+       c.conditions.evaporation_rate = 0.01, c.conditions.kelvin = 0.03,
+       c.conditions.marangoni = -0.3, c.conditions.biot = 2;
+       if (c.domain.geometry != Geometry::axisymmetric) c.conditions.shear = 0.05;
+       c.topography.formula = "0.1*sin(pi*x/3)";
+     }},
+    {"shear, at rest", [](Case& c) {
+       // On a moving mesh J₀ is a cubic spline, whose joints spoil the differences.
+       if (c.domain.mesh == Mesh::uniform) c.initial.stress = StressStart::at_rest;
+       if (c.domain.geometry != Geometry::axisymmetric) c.conditions.shear = 0.05;
      }}};
 
 }  // namespace viscofilm::test

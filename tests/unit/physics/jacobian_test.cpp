@@ -28,8 +28,8 @@ petsc::OwnedVec solve_condensed(const LinearisedStart& system, Vec right_side) {
 double precision_of(const Case& problem) { return problem.domain.dimension() == 2 ? 1e-5 : 1e-7; }
 
 TEST(Physics, JacobianMatchesDifferencesAndTheSolverMatchesLu) {
-  for (const Overrides& grid : all_grids()) {
-    for (const Physics& physics : all_physics) {
+  for (const Overrides& grid : all_grids() + open_grids()) {
+    for (const Physics& physics : all_physics + changing_physics) {
       SCOPED_TRACE(physics.name + testing::PrintToString(grid));
       Case problem = film_on(grid);
       physics.apply(problem);
@@ -47,7 +47,7 @@ TEST(Physics, AZeroShiftIsValid) {
     for (const bool source : {true, false}) {
       SCOPED_TRACE(testing::PrintToString(grid) + (source ? " with a source" : ""));
       Case problem = film_on(grid);
-      if (source) problem.sources = {evaporation(0.5, 0.03, 2)};
+      if (source) problem.conditions = {.biot = 2, .evaporation_rate = 0.5, .kelvin = 0.03};
       const auto system = wavy_start(problem, 0);
       const Grid& cells = system.equation->grid();
       // Without a source the Jacobian is singular, so the right-hand side is one that it can give.

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "viscofilm/case/case.hpp"
+
+namespace viscofilm {
+
+/// About evaporation, heating, forcing and noise that are unlikely to do what was meant.
+std::vector<std::string> condition_warnings(const Case& resolved);
+/// The same for the topography. It reads the scan, if there is one.
+std::vector<std::string> topography_warnings(const Case& resolved);
+
+}  // namespace viscofilm

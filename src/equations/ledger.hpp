@@ -1,0 +1,101 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "equations/fixed_grid_rows.hpp"
+
+namespace viscofilm {
+
+/// What leaves the film, on any grid: through open ends, and to sources such as evaporation.
+///
+/// A grid's kernel takes an open end for a wall, and this adds the flux there to the last cell's
+/// row of mass. It appends fields to every cell: the mass that has left the cell in each way, and
+/// the memories of an open end. As unknowns, they are stepped, interpolated and saved like the
+/// film, so any scheme balances the two to round-off. A film that keeps its mass has none.
+class Ledger {
+ public:
+  static constexpr const char* evaporated = "evaporated";
+  static constexpr const char* outflow = "outflow";
+  /// Where a vector of J₀ keeps that of an open end along x. That along y follows.
+  static constexpr int start_flux_field = 2;
+
+  /// Where a grid keeps the film among a cell's fields. Without a volume, the mass is h.
+  struct FilmFields {
+    int mass, pressure;
+    int volume = -1;
+  };
+
+  /// A grid's own fields followed by those of the ledger.
+  static std::vector<std::string> with_fields(std::vector<std::string> fields, const Case& problem);
+
+  /// It refers to the model and the grid.
+  Ledger(const Case& problem, const Model& model, const Grid& grid, FilmFields film);
+
+  [[nodiscard]] bool empty() const { return first_field_ == grid_.fields(); }
+
+  /// Gives the ends' memories from `first` on their steady values.
+  void relax_memories(Vec state, int first) const;
+  void set_start_flux(Vec state, Vec start_flux) const;
+  /// Puts a memory of the far ends, as frames count them, into the cells before those.
+  void sample_memory(int memory, Vec state, std::span<double> values) const;
+
+  /// Follows the grid's own pass. If that keeps the Jacobian, it is to `add_loss_slope(cell,
+  /// slope)` to the row of mass: that of an open end's flux by h, with the end's memories
+  /// eliminated.
+  void evaluate(const Pass& pass, double shift,
+                const std::function<void(std::ptrdiff_t, double)>& add_loss_slope);
+  /// Adds what the grid's kept Jacobian lacks.
+  void assemble(Mat jacobian) const;
+
+  /// Whether `condense` changes anything.
+  [[nodiscard]] bool has_end_memories() const { return outflow_ >= 0 && model_.memories() > 0; }
+  /// Eliminates the ends' memories from a right-hand side.
+  void condense(Vec right_side) const;
+  /// Completes a solution for the grid's own fields, given the right-hand side as it was.
+  void expand(Vec right_side, Vec solution) const;
+
+ private:
+  /// Slopes by a cell's fields of mass, pressure and volume.
+  using ByFilm = dual::Dual<double, 0b111>;
+
+  /// The face of a cell at an open end.
+  struct End {
+    std::ptrdiff_t cell;
+    int direction;
+    double position;
+    double outward;  // what a unit of J takes from the cell's field of mass
+    // Kept with the Jacobian.
+    FaceLinearisation face{};
+    ByFilm h{};
+    double response = 0;  // of J to h, with the memories eliminated
+  };
+
+  void find_ends(int direction);
+  [[nodiscard]] ByFilm volume_of(const double* cell) const;
+  [[nodiscard]] ByFilm thickness_of(const double* cell) const;
+  [[nodiscard]] FaceState face_of(const End& end, const double* state) const;
+  /// What a unit of a cell's field of mass adds to the film's mass.
+  [[nodiscard]] double weight(std::ptrdiff_t cell) const;
+  [[nodiscard]] double change_of(const ByFilm& number, const double* cell_changes) const;
+  /// A cell, such that the memories of its end stand where `flow_rows` looks for a face's.
+  template <class Value>
+  [[nodiscard]] CellFields<Value> end_fields(const End& end, Value* all) const;
+  void add_entry(Mat jacobian, std::ptrdiff_t cell, int row, int column, double value) const;
+  void add_entries(Mat jacobian, std::ptrdiff_t cell, int row, const ByFilm& number) const;
+
+  const Model& model_;
+  const Grid& grid_;
+  FilmFields film_;
+  int first_field_;
+  int evaporated_ = -1, outflow_ = -1;
+  int first_end_memory_;
+  std::array<int, 2> end_memories_{};  // the first field of each open direction
+  std::vector<End> ends_;
+  double shift_ = 0;
+  std::vector<ByFilm> evaporation_;  // the rate of each cell's `evaporated`
+};
+
+}  // namespace viscofilm
