@@ -15,11 +15,12 @@ using petsc::check;
 
 namespace {
 
-/// The most by which a step may change h anywhere, beside h there.
-constexpr double largest_relative_change = 0.3;
+/// The most by which a step may change h anywhere, beside h there: without the noise, and with it.
+constexpr double largest_smooth_change = 0.15;
+constexpr double largest_change = 0.5;
 /// The most e-folds by which a ripple may grow in a step. It then errs by a thousandth an e-fold.
 constexpr double largest_growth = 0.1;
-constexpr int calm_steps_to_double = 8;
+constexpr int calm_steps_to_double = 16;
 constexpr double steps_a_period = 64;
 /// Steps stay so many halvings below the time at most, which a double still holds exactly.
 constexpr int deepest_start = 40;
@@ -137,6 +138,16 @@ std::optional<ChangeSize> Midpoint::try_step(TS ts, Vec from, Interval interval,
   return change;
 }
 
+double Midpoint::worst_of_noise() const {
+  return 2 + std::sqrt(2 * std::log(equation().problem().domain.cell_count()));
+}
+
+double Midpoint::allowed_change(const ChangeSize& range, double step) const {
+  const double noise = std::max(forcing_.fluctuation(range.h_min, step) / range.h_min,
+                                forcing_.fluctuation(range.h_max, step) / range.h_max);
+  return std::min(largest_smooth_change + 2 * worst_of_noise() * noise, largest_change);
+}
+
 std::pair<double, int> Midpoint::estimate_error(double step) {
   const auto [last, before] = pace_.past_steps;
   if (before == 0) return {0, 2};
@@ -152,10 +163,9 @@ std::pair<double, int> Midpoint::estimate_error(double step) {
   }
   const ChangeSize error = measure(history_.trial(), history_.trial_and_states(3), weights);
   // That difference also holds the noise, which is no error.
-  constexpr double largest_deviation = 4;
   Tolerance tolerance = choice().tolerance;
   tolerance.absolute +=
-      largest_deviation * amplification * forcing_.fluctuation(error.h_max, step - times.back());
+      worst_of_noise() * amplification * forcing_.fluctuation(error.h_max, step - times.back());
   ChangeSize absolute_only = error;
   absolute_only.relative = 0;
   return {tolerance.weigh(absolute_only), 2};
@@ -172,17 +182,14 @@ void Midpoint::step(TS ts) {
   int exponent = std::min({pace.cap, fresh_period ? least : pace.cap,
                            pace.clock > 0 ? lowest_bit(pace.clock) : pace.cap});
 
-  bool calm = true;
   for (PetscInt rejections = 0;; ++rejections) {
     ts->time_step = std::ldexp(unit_, exponent);
     const auto change =
         try_step(ts, from, Interval::from(pace.clock, exponent), 1, history_.trial());
     if (change && choice().fixed_step) break;
-    if (change && change->relative <= largest_relative_change) {
-      const double error = exponent > least ? estimate_error(ts->time_step).first : 0;
-      // Noise alone stays well within its allowance, but not eight times as well.
-      calm = error < 0.5 && change->relative < 0.8 * largest_relative_change;
-      if (error <= 1) break;
+    if (change && change->relative <= allowed_change(*change, ts->time_step) &&
+        (exponent <= least || estimate_error(ts->time_step).first <= 1)) {
+      break;
     }
     ++ts->reject;
     pace.cap = --exponent;
@@ -199,7 +206,7 @@ void Midpoint::step(TS ts) {
   if (side_state_) {
     reach(ts, from, last_, ts->max_time / unit_, history_.trial());
   } else {
-    if (exponent == pace.cap) pace.calm_steps = calm ? pace.calm_steps + 1 : 0;
+    if (exponent == pace.cap) ++pace.calm_steps;
     if (pace.calm_steps == calm_steps_to_double) {
       pace.cap = std::min(pace.cap + 1, longest(range));
       pace.calm_steps = 0;

@@ -38,8 +38,8 @@ class Midpoint final : public OwnScheme {
   /// What chooses the steps. Times here are in units of `unit_`.
   struct Pace {
     double clock = 0;
-    int cap = 200;  // the exponent of the longest step
-    int calm_steps = 0;
+    int cap = 200;                       // the exponent of the longest step
+    int calm_steps = 0;                  // of that length, since one was rejected
     std::array<double, 2> past_steps{};  // the last first
   };
 
@@ -54,6 +54,11 @@ class Midpoint final : public OwnScheme {
   [[nodiscard]] double period(const Pace& pace) const;
   [[nodiscard]] ChangeSize measure(Vec state, std::span<const Vec> vectors,
                                    std::span<const double> weights) const;
+
+  /// The largest fluctuation to be expected in any cell, over its root mean square.
+  [[nodiscard]] double worst_of_noise() const;
+  /// The most that a step may change h by, beside h.
+  [[nodiscard]] double allowed_change(const ChangeSize& range, double step) const;
 
   /// A step over the first `share` of an interval. Returns its change, or nothing if it fails.
   std::optional<ChangeSize> try_step(TS ts, Vec from, Interval interval, double share, Vec to);
