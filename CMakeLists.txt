@@ -54,6 +54,12 @@ find_path(UTFCPP_INCLUDE_DIR utf8.h PATH_SUFFIXES utf8cpp REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 target_include_directories(viscofilm SYSTEM PRIVATE ${UTFCPP_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR})
 
+if(NOT CMAKE_UNITY_BUILD)
+  # Most of the time of a small file goes into these.
+  target_precompile_headers(viscofilm PRIVATE <algorithm> <array> <cmath> <complex> <filesystem>
+                            <functional> <map> <memory> <optional> <span> <sstream> <string> <vector>)
+endif()
+
 # With CMAKE_UNITY_BUILD, each folder is compiled as one file.
 set_target_properties(viscofilm PROPERTIES UNITY_BUILD_MODE GROUP)
 if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)

@@ -5,6 +5,7 @@
 
 #include "case/defaults.hpp"
 #include "case/limits.hpp"
+#include "case/scan/scan.hpp"
 #include "case/warnings.hpp"
 
 namespace viscofilm {
@@ -61,6 +62,21 @@ void check_forcing(const Settings& settings, const Case& resolved) {
     settings.refuse("domain.boundary",
                     "cannot be periodic with forcing.rotation, whose force grows ",
                     "with the radius. Use open or wall.");
+  }
+}
+
+void check_scans(const Settings& settings) {
+  for (const char* name : {"initial.lateral_unit", "initial.height_unit",
+                           "substrate.height.lateral_unit", "substrate.height.height_unit"}) {
+    if (!settings.has(name)) continue;
+    if (metres_in(settings.at(name).words[0]) == 0) {
+      settings.refuse(name, "must be one of ", symbols_of(Unit::length),
+                      ", with or without a number before it; not ",
+                      text::quote(settings.at(name).words[0]), ".");
+    }
+    if (!settings.in_si()) {
+      settings.refuse(name, "needs an SI case. Give units.viscosity and units.surface_tension.");
+    }
   }
 }
 
@@ -223,6 +239,7 @@ void check_physics(const Settings& settings, const Case& resolved) {
                     "has ", initial.centres.size(), ".");
   }
   check_geometry(settings, resolved);
+  check_scans(settings);
   check_forcing(settings, resolved);
   check_noise(settings, resolved);
 }

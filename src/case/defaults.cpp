@@ -205,6 +205,14 @@ void apply_defaults(Settings& settings, std::vector<std::string>& warnings) {
     }
   }
   resolve_spectrum(settings, warnings);
+  for (const Key& key : case_keys()) {
+    if (!key.name.starts_with("substrate.height.") || !settings.has(key.name) ||
+        settings.has("substrate.height.path"))
+      continue;
+    if (!settings.has("substrate.height"))
+      settings.refuse(key.name, "needs substrate.height.path.");
+    settings.erase(key.name);
+  }
 
   const bool surface = settings.at("domain.geometry").words[0] == "surface";
   for (const Key& key : case_keys()) {

@@ -114,7 +114,8 @@ std::vector<double> extent_of_file(const Settings& settings, const Case& resolve
 void derive_frame(Settings& settings) {
   const Case resolved = build_case(settings);
   if (resolved.initial.frame >= 0) return;
-  const bool has_frames = is_hdf5(resolved.initial.path);
+  const bool has_frames =
+      is_hdf5(resolved.initial.path) && !is_imported_scan(resolved.initial.path);
   settings.erase("initial.frame");
   if (has_frames) settings.derive("initial.frame", {static_cast<double>(frame_index(resolved))});
 }

@@ -97,15 +97,26 @@ bool is_text(char32_t character) {
 
 }  // namespace
 
-std::string decode(std::string_view bytes, const std::string& origin) {
+std::string decode(std::string_view bytes, const std::string& origin, std::string_view advice) {
   if (bytes.starts_with("PK\3\4")) {
-    refuse(origin, " is a spreadsheet or an archive, not text. Save it as plain text or CSV.");
+    refuse(origin, " is a spreadsheet or an archive, not text. ",
+           advice.empty() ? "Save it as plain text or CSV." : advice);
   }
   const Encoding encoding = detect_encoding(bytes);
   std::string text;
   text.reserve(bytes.size() / encoding.width);
   char32_t previous = 0;
   while (!bytes.empty()) {
+    if (encoding.width == 1 && previous != U'\r') {
+      const auto special = [](unsigned char byte) {
+        return byte >= 0x7F || (byte < ' ' && byte != '\n' && byte != '\t');
+      };
+      const auto plain =
+          static_cast<std::size_t>(std::ranges::find_if(bytes, special) - bytes.begin());
+      text += bytes.substr(0, plain);
+      bytes.remove_prefix(plain);
+      if (bytes.empty()) break;
+    }
     const char32_t character = take_character(bytes, encoding);
     if (character == U'\r' || character == U'\n') {
       if (previous != U'\r') text += '\n';
@@ -115,7 +126,7 @@ std::string decode(std::string_view bytes, const std::string& origin) {
       if (!is_text(*kept)) {
         refuse(origin, ":", 1 + std::count(text.begin(), text.end(), '\n'),
                ": this is not a text file; it holds the character code ",
-               static_cast<unsigned>(*kept), ".");
+               static_cast<unsigned>(*kept), ".", advice.empty() ? "" : " ", advice);
       }
       utf8::append(*kept, std::back_inserter(text));
     }

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <functional>
 #include <numeric>
+#include <optional>
 
 #include "case/text.hpp"
 
@@ -76,30 +77,34 @@ std::vector<double> numbers_attribute(hid_t object, const char* name) {
 
 class FrameSamples : public Samples {
  public:
-  explicit FrameSamples(const Case& resolved)
-      : file_(open_unlocked(resolved.initial.path)),
+  /// Without scales, it gives the file's own numbers, of any sign.
+  FrameSamples(const std::string& name, std::int64_t frame, const std::optional<Scales>& scales)
+      : file_(open_unlocked(name)),
         h_(H5Dopen2(file_, "h", H5P_DEFAULT)),
         x_(H5Dopen2(file_, "x", H5P_DEFAULT)),
         y_(H5Dopen2(file_, "y", H5P_DEFAULT)),
-        scale_(resolved.scales.length) {
-    path = resolved.initial.path;
+        scale_(scales ? scales->length : 1) {
+    path = name;
+    signed_values = !scales;
     if (file_ < 0) text::refuse("cannot open the result ", path, ": it is damaged or cut short.");
     const Sizes sizes = sizes_of(h_);
     const Sizes times = sizes_of(Identifier(H5Dopen2(file_, "time", H5P_DEFAULT)));
     const auto lengths = numbers_attribute(file_, "length");
     if (sizes.size() < 2 || sizes.size() > 3 || times.size() != 1 || x_ < 0 ||
         lengths.size() != sizes.size() - 1) {
-      text::refuse(path, " is not a viscofilm result: it lacks /h, /x, /time or its length.");
+      text::refuse(path,
+                   " is not a viscofilm result: it lacks /h, /x, /time or its length. "
+                   "viscofilm-post import converts other HDF5 and .mat files.");
     }
     const auto format = numbers_attribute(file_, "format_version");
     if (!format.empty() && format[0] > 1) {
       text::refuse(path, " has format version ", format[0], ", which needs a newer viscofilm.");
     }
-    if ((text_attribute(h_, "units") == "m") != resolved.scales.si) {
-      text::refuse(path, resolved.scales.si ? " is dimensionless, but the case is in SI units."
-                                            : " is in SI units, but the case is dimensionless.");
+    if (scales && (text_attribute(h_, "units") == "m") != scales->si) {
+      text::refuse(path, scales->si ? " is dimensionless, but the case is in SI units."
+                                    : " is in SI units, but the case is dimensionless.");
     }
-    choose_frame(resolved.initial.frame, static_cast<std::int64_t>(std::min(sizes[0], times[0])));
+    choose_frame(frame, static_cast<std::int64_t>(std::min(sizes[0], times[0])));
     surface_ = sizes.size() == 3;
     moving_ = sizes_of(x_).size() == 2;
     radial = text_attribute(file_, "geometry") == "axisymmetric";
@@ -108,9 +113,27 @@ class FrameSamples : public Samples {
                       lengths[axis] / scale_};
       if (extent[axis].count < 1) refuse_damage();
     }
+    reading = {text::concat("frame ", frame_, ", of ", extent[0].count,
+                            surface_ ? text::concat(" × ", extent[1].count) : "", " cells")};
   }
 
   [[nodiscard]] std::int64_t frame() const { return frame_; }
+
+  [[nodiscard]] Scan whole() const {
+    const auto unit_of = [](hid_t dataset) -> std::string {
+      return text_attribute(dataset, "units") == "m" ? "m" : "";
+    };
+    Scan scan;
+    scan.path = path;
+    scan.source = is_imported_scan(path) ? "an imported scan" : text::concat("frame ", frame_);
+    scan.counts = {extent[0].count, extent[1].count};
+    scan.values = values({0, scan.counts[0]}, {0, scan.counts[1]});
+    scan.unit = unit_of(h_);
+    if (text_attribute(x_, "units") == "pixel") return scan;
+    scan.positions = {positions(0, {0, scan.counts[0]}), positions(1, {0, scan.counts[1]})};
+    scan.position_units.fill(unit_of(x_));
+    return scan;
+  }
 
   [[nodiscard]] std::vector<double> positions(int axis, Stretch stretch) const override {
     if (axis == 1 && !surface_) return {0.0};
@@ -136,7 +159,7 @@ class FrameSamples : public Samples {
     }
   }
 
-  /// A block of lengths, all of which must be positive.
+  /// A block of lengths, all of which must be positive in a result.
   [[nodiscard]] std::vector<double> read(hid_t dataset, const std::vector<Stretch>& block) const {
     Sizes first;
     Sizes count;
@@ -156,7 +179,7 @@ class FrameSamples : public Samples {
       refuse_damage();
     }
     for (double& length : lengths) {
-      if (!std::isfinite(length) || length <= 0) refuse_damage();
+      if (!std::isfinite(length) || (length <= 0 && !signed_values)) refuse_damage();
       length /= scale_;
     }
     return lengths;
@@ -179,9 +202,20 @@ bool is_hdf5(const std::string& path) {
 }
 
 std::unique_ptr<Samples> frame_samples(const Case& resolved) {
-  return std::make_unique<FrameSamples>(resolved);
+  return std::make_unique<FrameSamples>(resolved.initial.path, resolved.initial.frame,
+                                        resolved.scales);
 }
 
-std::int64_t frame_index(const Case& resolved) { return FrameSamples(resolved).frame(); }
+Scan frame_as_scan(const std::string& path, std::int64_t frame) {
+  return FrameSamples(path, frame, std::nullopt).whole();
+}
+
+bool is_imported_scan(const std::string& path) {
+  return text_attribute(Identifier(open_unlocked(path)), "kind") == "scan";
+}
+
+std::int64_t frame_index(const Case& resolved) {
+  return FrameSamples(resolved.initial.path, resolved.initial.frame, std::nullopt).frame();
+}
 
 }  // namespace viscofilm

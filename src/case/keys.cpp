@@ -21,6 +21,8 @@ constexpr std::string_view shapes = "film|drop|file|hole|formula";
 constexpr std::string_view laws = "linear|reduced";
 constexpr std::string_view stresses = "at-rest|unstressed|flowing";
 constexpr std::string_view patterns = "none|stripes|patches|file";
+constexpr std::string_view levellings = "none|plane|rows";
+constexpr std::string_view flips = "none|x|y|both";
 constexpr std::string_view stops = "end|rupture|steady";
 
 template <class Enum>
@@ -51,6 +53,10 @@ void store_shares(Case& resolved, const Value& shares) {
 }
 
 using In = const Value&;
+
+void store_flip(ScanTreatment& scan, const std::string& word) {
+  scan.flip = {word == "x" || word == "both", word == "y" || word == "both"};
+}
 
 // clang-format off
 std::vector<Key> declare_keys() {
@@ -135,6 +141,27 @@ std::vector<Key> declare_keys() {
   {.name = "substrate.height.path", .type = Type::path, .derived = "none",
    .excludes = "substrate.height", .description = "A scan of the substrate's height.",
    .store = [](Case& c, In v) { c.topography.path = v.words[0]; }},
+  {.name = "substrate.height.channel", .type = Type::text, .derived = "the height",
+   .description = "As initial.channel.",
+   .store = [](Case& c, In v) { c.topography.scan.channel = v.words[0]; }},
+  {.name = "substrate.height.lateral_unit", .type = Type::text, .derived = "the file's, or else m",
+   .description = "As initial.lateral_unit.",
+   .store = [](Case& c, In v) { c.topography.scan.lateral_unit = v.words[0]; }},
+  {.name = "substrate.height.height_unit", .type = Type::text, .derived = "the file's, or else m",
+   .description = "As initial.height_unit.",
+   .store = [](Case& c, In v) { c.topography.scan.height_unit = v.words[0]; }},
+  {.name = "substrate.height.flip", .type = Type::word, .words = flips, .derived = "none",
+   .description = "As initial.flip.",
+   .store = [](Case& c, In v) { store_flip(c.topography.scan, v.words[0]); }},
+  {.name = "substrate.height.levelling", .type = Type::word, .words = levellings, .derived = "none",
+   .description = "As initial.levelling.",
+   .store = [](Case& c, In v) {
+     c.topography.scan.levelling = chosen<Levelling>(levellings, v.words[0]);
+   }},
+  {.name = "substrate.height.smooth_over", .range = not_negative, .unit = Unit::length,
+   .derived = "0",
+   .description = "As initial.smooth_over.",
+   .store = [](Case& c, In v) { c.topography.scan.smooth_over = one(v); }},
 
   {.name = "substrate.pattern.kind", .type = Type::word, .words = patterns, .fallback = "none",
    .description = "Where the contact angle differs. Axisymmetric stripes are rings; patches are "
@@ -277,12 +304,42 @@ std::vector<Key> declare_keys() {
    .description = "The thickness, in x and on a surface y; about an axis, x is the radius.",
    .store = [](Case& c, In v) { c.initial.height = v.words[0]; }},
   {.name = "initial.path", .type = Type::path, .when = "initial.shape", .is = "file",
-   .description = "A table of heights, or an earlier result.",
+   .description = "A scan as text or from viscofilm-post import, or an earlier result.",
    .store = [](Case& c, In v) { c.initial.path = v.words[0]; }},
   {.name = "initial.frame", .type = Type::integer, .range = {.low = -1e9, .high = 1e9},
    .words = "last", .derived = "last", .when = "initial.shape", .is = "file",
    .description = "The frame of a result, from 0; negative numbers count from the end.",
    .store = [](Case& c, In v) { c.initial.frame = whole(one(v)); }},
+  {.name = "initial.channel", .type = Type::text, .derived = "the height",
+   .when = "initial.shape", .is = "file", .description =
+       "The column or the channel to read, by its title or by its number from 1.",
+   .store = [](Case& c, In v) { c.initial.scan.channel = v.words[0]; }},
+  {.name = "initial.lateral_unit", .type = Type::text, .derived = "the file's, or else m",
+   .when = "initial.shape", .is = "file", .description =
+       "The unit of the file's positions, such as um, or the size of a pixel: 0.2 um.",
+   .store = [](Case& c, In v) { c.initial.scan.lateral_unit = v.words[0]; }},
+  {.name = "initial.height_unit", .type = Type::text, .derived = "the file's, or else m",
+   .when = "initial.shape", .is = "file", .description =
+       "The unit of the file's heights, such as nm, or of a grey level: 0.05 nm.",
+   .store = [](Case& c, In v) { c.initial.scan.height_unit = v.words[0]; }},
+  {.name = "initial.flip", .type = Type::word, .words = flips, .derived = "none",
+   .when = "initial.shape", .is = "file", .description = "Mirrors the scan along an axis.",
+   .store = [](Case& c, In v) { store_flip(c.initial.scan, v.words[0]); }},
+  {.name = "initial.levelling", .type = Type::word, .words = levellings, .derived = "none",
+   .when = "initial.shape", .is = "file", .description =
+       "Takes out the best plane, or each row's own offset and tilt. The mean stays.",
+   .store = [](Case& c, In v) {
+     c.initial.scan.levelling = chosen<Levelling>(levellings, v.words[0]);
+   }},
+  {.name = "initial.smooth_over", .range = not_negative, .unit = Unit::length,
+   .derived = "0",
+   .when = "initial.shape", .is = "file", .description =
+       "The standard deviation of a Gaussian that smooths the scan.",
+   .store = [](Case& c, In v) { c.initial.scan.smooth_over = one(v); }},
+  {.name = "initial.mean_thickness", .range = positive, .unit = Unit::length,
+   .derived = "the file's own", .when = "initial.shape", .is = "file",
+   .description = "Shifts the heights to this mean, as a levelled scan needs.",
+   .store = [](Case& c, In v) { c.initial.scan.mean_thickness = one(v); }},
   {.name = "initial.beyond", .type = Type::word, .words = "refuse|flat", .fallback = "refuse",
    .when = "initial.shape", .is = "file",
    .description = "What to do where the domain is longer than the profile.",

@@ -10,7 +10,7 @@
 
 namespace viscofilm {
 
-enum class Type { number, integer, word, path, formula };
+enum class Type { number, integer, word, path, formula, text };
 enum class Count {
   one,
   pair,

@@ -7,6 +7,7 @@ namespace viscofilm::limits {
 
 constexpr std::size_t case_bytes = 1'000'000;
 constexpr std::size_t table_bytes = 100'000'000;
+constexpr std::size_t table_lines = 17'000'000;
 constexpr std::size_t nesting = 8;
 constexpr std::size_t aliases = 100;
 constexpr std::size_t yaml_values = 50'000;  // with aliases expanded

@@ -52,6 +52,7 @@ LoadedCase resolve(Settings settings, const Overrides& overrides) {
 void try_file(LoadedCase& loaded, Quantity quantity, bool extend) {
   Profile profile(open_samples(loaded.resolved, quantity), loaded.resolved, extend);
   profile(0, 0);
+  loaded.scans.push_back({profile.samples().path, text::join(profile.samples().reading, "\n")});
   loaded.warnings.insert(loaded.warnings.end(), profile.warnings().begin(),
                          profile.warnings().end());
 }

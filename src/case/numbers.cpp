@@ -19,58 +19,101 @@ struct Symbol {
   double plus = 0;
 };
 
+// Names are compared in the form that `tidied` gives them.
 constexpr std::array symbols{
     Symbol{Unit::none, ""},
     Symbol{Unit::none, "%", 1, 100},
-    Symbol{Unit::degrees, "degrees|degree|deg|°|º|˚"},
-    Symbol{Unit::degrees, "rad", 180, std::numbers::pi},
-    Symbol{Unit::time, "s|sec"},
-    Symbol{Unit::time, "ns", 1, 1e9},
-    Symbol{Unit::time, "µs|μs|us", 1, 1e6},
-    Symbol{Unit::time, "ms|msec", 1, 1e3},
-    Symbol{Unit::time, "min", 60},
-    Symbol{Unit::time, "h", 3600},
-    Symbol{Unit::length, "m"},
-    Symbol{Unit::length, "Å", 1, 1e10},
-    Symbol{Unit::length, "nm", 1, 1e9},
-    Symbol{Unit::length, "µm|μm|um", 1, 1e6},
-    Symbol{Unit::length, "mm", 1, 1e3},
-    Symbol{Unit::length, "cm", 1, 1e2},
-    Symbol{Unit::per_length, "1/m|/m"},
-    Symbol{Unit::per_length, "1/mm|/mm", 1e3},
-    Symbol{Unit::per_length, "1/µm|/µm|1/μm|/μm|1/um|/um", 1e6},
-    Symbol{Unit::per_length, "1/nm|/nm", 1e9},
-    Symbol{Unit::per_time, "1/s|/s"},
-    Symbol{Unit::acceleration, "m/s²|m/s^2|m/s2"},
-    Symbol{Unit::viscosity, "Pa s|Pa.s|Pa·s|Pa*s|Pas"},
-    Symbol{Unit::viscosity, "mPa s|mPa.s|mPa·s|mPa*s|mPas|cP", 1, 1e3},
-    Symbol{Unit::viscosity, "kPa s|kPa.s|kPa·s|kPa*s|kPas", 1e3},
-    Symbol{Unit::tension, "N/m"},
-    Symbol{Unit::tension, "mN/m|dyn/cm", 1, 1e3},
-    Symbol{Unit::density, "kg/m³|kg/m^3|kg/m3"},
-    Symbol{Unit::density, "g/cm³|g/cm^3|g/cm3", 1e3},
-    Symbol{Unit::pressure, "Pa|N/m²|N/m^2|N/m2|J/m³|J/m^3|J/m3"},
+    Symbol{Unit::degrees, "degrees|deg|°|º|˚"},
+    Symbol{Unit::degrees, "rad|radian", 180, std::numbers::pi},
+    Symbol{Unit::time, "s|sec|secs|second"},
+    Symbol{Unit::time, "ps|picosecond", 1, 1e12},
+    Symbol{Unit::time, "ns|nanosecond", 1, 1e9},
+    Symbol{Unit::time, "µs|microsecond", 1, 1e6},
+    Symbol{Unit::time, "ms|msec|millisecond", 1, 1e3},
+    Symbol{Unit::time, "min|mins|minute", 60},
+    Symbol{Unit::time, "h|hr|hrs|hour", 3600},
+    Symbol{Unit::time, "days|day|d", 86400},
+    Symbol{Unit::length, "m|metre|meter"},
+    Symbol{Unit::length, "pm|picometre|picometer", 1, 1e12},
+    Symbol{Unit::length, "Å|\u212B|Ang|angstrom|Ångström|ångström", 1, 1e10},
+    Symbol{Unit::length, "nm|nanometre|nanometer", 1, 1e9},
+    Symbol{Unit::length, "µm|~m|micron|micrometre|micrometer", 1, 1e6},
+    Symbol{Unit::length, "mm|millimetre|millimeter", 1, 1e3},
+    Symbol{Unit::length, "cm|centimetre|centimeter", 1, 1e2},
+    Symbol{Unit::per_length, "1/m|/m|m-1"},
+    Symbol{Unit::per_length, "1/cm|/cm|cm-1", 1e2},
+    Symbol{Unit::per_length, "1/mm|/mm|mm-1", 1e3},
+    Symbol{Unit::per_length, "1/µm|/µm|µm-1", 1e6},
+    Symbol{Unit::per_length, "1/nm|/nm|nm-1", 1e9},
+    Symbol{Unit::per_time, "1/s|/s|s-1"},
+    Symbol{Unit::per_time, "1/min|/min|min-1", 1, 60},
+    Symbol{Unit::per_time, "1/h|/h|h-1", 1, 3600},
+    Symbol{Unit::acceleration, "m/s²|m s-2"},
+    Symbol{Unit::viscosity, "Pa s|Pas|N s/m²"},
+    Symbol{Unit::viscosity, "mPa s|mPas", 1, 1e3},
+    Symbol{Unit::viscosity, "kPa s|kPas", 1e3},
+    Symbol{Unit::viscosity, "MPa s|MPas", 1e6},
+    Symbol{Unit::viscosity, "P|poise", 1, 10},
+    Symbol{Unit::viscosity, "cP|centipoise", 1, 1e3},
+    Symbol{Unit::tension, "N/m|N m-1|J/m²|J m-2"},
+    Symbol{Unit::tension, "mN/m|mN m-1", 1, 1e3},
+    Symbol{Unit::tension, "mJ/m²|mJ m-2", 1, 1e3},
+    Symbol{Unit::tension, "dyn/cm|dyne/cm|dynes/cm|erg/cm²", 1, 1e3},
+    Symbol{Unit::density, "kg/m³|kg m-3|g/L|g/l"},
+    Symbol{Unit::density, "g/cm³|g cm-3|g/mL|g/ml|g/cc|kg/L|kg/l", 1e3},
+    Symbol{Unit::pressure, "Pa|N/m²|J/m³|pascal"},
     Symbol{Unit::pressure, "mPa", 1, 1e3},
-    Symbol{Unit::pressure, "dyn/cm²|dyn/cm^2|dyn/cm2|dyne/cm²|dyne/cm^2|dyne/cm2", 1, 10},
+    Symbol{Unit::pressure, "dyn/cm²|dyne/cm²", 1, 10},
     Symbol{Unit::pressure, "kPa", 1e3},
     Symbol{Unit::pressure, "bar", 1e5},
     Symbol{Unit::pressure, "MPa", 1e6},
     Symbol{Unit::pressure, "GPa", 1e9},
     Symbol{Unit::speed, "m/s"},
     Symbol{Unit::speed, "mm/s", 1, 1e3},
-    Symbol{Unit::speed, "µm/s|μm/s|um/s", 1, 1e6},
+    Symbol{Unit::speed, "µm/s", 1, 1e6},
     Symbol{Unit::speed, "nm/s", 1, 1e9},
-    Symbol{Unit::speed, "µm/min|μm/min|um/min", 1, 6e7},
+    Symbol{Unit::speed, "µm/min", 1, 6e7},
     Symbol{Unit::speed, "nm/min", 1, 6e10},
-    Symbol{Unit::speed_per_pressure, "m/(Pa s)|m/(s Pa)|m/(Pa·s)|m/(Pa.s)|m/(Pa*s)|m/s/Pa|m/Pa/s"},
+    Symbol{Unit::speed_per_pressure, "m/(Pa s)|m/(s Pa)|m/s/Pa|m/Pa/s"},
     Symbol{Unit::angular_speed, "rad/s|1/s|/s"},
     Symbol{Unit::angular_speed, "rpm|RPM", std::numbers::pi, 30},
-    Symbol{Unit::angular_speed, "rev/s|rps", 2 * std::numbers::pi},
+    Symbol{Unit::angular_speed, "Hz|rev/s", 2 * std::numbers::pi},
     Symbol{Unit::energy, "J"},
     Symbol{Unit::energy, "zJ|pN nm", 1, 1e21},
-    Symbol{Unit::temperature, "K"},
-    Symbol{Unit::temperature, "°C|ºC|degC|C", 1, 1, 273.15},
+    Symbol{Unit::temperature, "K|kelvin"},
+    Symbol{Unit::temperature, "°C|ºC|degC|C|celsius", 1, 1, 273.15},
 };
+
+/// With one spelling of products, powers and micro. A word has no case and no plural.
+std::string tidied(std::string_view symbol) {
+  std::string name(symbol);
+  for (const auto& [from, to] :
+       std::initializer_list<std::pair<std::string_view, const char*>>{{"·", " "},
+                                                                       {"⋅", " "},
+                                                                       {"*", " "},
+                                                                       {".", " "},
+                                                                       {"a-s", "a s"},
+                                                                       {"  ", " "},
+                                                                       {" /", "/"},
+                                                                       {"/ ", "/"},
+                                                                       {"^", ""},
+                                                                       {"⁻", "-"},
+                                                                       {"¹", "1"},
+                                                                       {"²", "2"},
+                                                                       {"³", "3"},
+                                                                       {"µ", "u"},
+                                                                       {"μ", "u"}}) {
+    for (auto at = name.find(from); at != std::string::npos; at = name.find(from, at)) {
+      name.replace(at, from.size(), to);
+    }
+  }
+  const std::string word = text::lower(name);
+  if (word.size() < 4 || word.ends_with("pas") ||
+      word.find_first_not_of("abcdefghijklmnopqrstuvwxyz") != std::string::npos) {
+    return name;
+  }
+  return word.size() > 4 && word.ends_with('s') ? word.substr(0, word.size() - 1) : word;
+}
 
 bool measures(const Symbol& symbol, Unit unit) {
   return symbol.unit == (unit == Unit::seconds ? Unit::time : unit);
@@ -122,6 +165,22 @@ std::string take_exponent(std::string_view& text) {
   return {};
 }
 
+/// A short cut for what nearly every cell of a large table holds.
+std::optional<Numeral> plain_numeral(std::string_view text) {
+  Numeral numeral;
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, numeral.value);
+  if (error != std::errc() || stop != end || !std::isfinite(numeral.value)) return std::nullopt;
+  numeral.value += 0.0;  // never −0
+  if (text[0] == '-') text.remove_prefix(1);
+  if (const auto point = text.find('.'); point != std::string_view::npos) {
+    numeral.mark = '.';
+    numeral.ambiguous = text.size() == point + 4 && point >= 1 && point <= 3 && text[0] != '0' &&
+                        count_digits(text.substr(point + 1)) == 3;
+  }
+  return numeral;
+}
+
 }  // namespace
 
 std::string_view si_symbol(Unit unit) {
@@ -143,7 +202,8 @@ std::string_view in_usual_case(std::string_view symbol, Unit unit) {
   std::vector<std::string_view> found;
   for (const Symbol& row : symbols) {
     for (const std::string_view name : text::split(row.names, '|')) {
-      if (measures(row, unit) && text::lower(name) == text::lower(symbol)) found.push_back(name);
+      if (measures(row, unit) && text::lower(tidied(name)) == text::lower(tidied(symbol)))
+        found.push_back(name);
     }
   }
   return found.size() == 1 ? found[0] : symbol;
@@ -152,11 +212,12 @@ std::string_view in_usual_case(std::string_view symbol, Unit unit) {
 std::optional<double> convert(double value, std::string_view symbol, Unit unit) {
   if (symbol.empty()) return value;
   // Case tells mPa from MPa, but nothing among angles.
-  const std::string name = unit == Unit::degrees ? text::lower(symbol) : std::string(symbol);
+  const std::string name =
+      tidied(unit == Unit::degrees ? text::lower(symbol) : std::string(symbol));
   for (const Symbol& row : symbols) {
     if (!measures(row, unit)) continue;
     const auto names = text::split(row.names, '|');
-    if (std::find(names.begin(), names.end(), name) != names.end()) {
+    if (std::ranges::find(names, name, tidied) != names.end()) {
       return value * row.times / row.over + row.plus;
     }
   }
@@ -165,6 +226,7 @@ std::optional<double> convert(double value, std::string_view symbol, Unit unit) 
 
 std::optional<Numeral> read_numeral(std::string_view text) {
   text = text::trim(text);
+  if (const auto numeral = plain_numeral(text)) return numeral;
   const double sign = text.starts_with('-') ? -1 : 1;
   if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
   Numeral numeral;

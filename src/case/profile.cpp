@@ -18,8 +18,10 @@ Profile::Profile(std::unique_ptr<Samples> samples, const Case& resolved, bool ex
     : samples_(std::move(samples)),
       scale_(resolved.scales.length),
       tile_size_(samples_->extent[1].count > 1 ? 96 : 4096),
+      round_(resolved.domain.geometry == Geometry::axisymmetric),
       revolved_(samples_->radial && resolved.domain.dimension() == 2) {
   const Domain& domain = resolved.domain;
+  warnings_ = samples_->warnings;
   if (revolved_) {
     for (int axis = 0; axis < 2; ++axis) {
       axis_[axis] = domain.periodic(axis) ? domain.length[axis] / 2 : 0;
@@ -160,11 +162,82 @@ double Profile::operator()(double x, double y) {
   return found->second(at[0], at[1]);
 }
 
+bool Profile::finer_than(double width, int axis) const {
+  const auto [count, from, to] = samples_->extent[axis];
+  return !revolved_ && count > 1 && to - from < (1 - 1e-6) * width * static_cast<double>(count - 1);
+}
+
+const std::vector<double>& Profile::nodes_of(int axis, std::int64_t tile) {
+  auto& [kept_tile, nodes] = last_nodes_[axis];
+  if (nodes.empty() || kept_tile != tile) {
+    const std::int64_t first = tile * tile_size_;
+    nodes =
+        samples_->positions(axis, {first, std::min(tile_size_, placements_[axis].count - first)});
+    kept_tile = tile;
+  }
+  return nodes;
+}
+
+std::vector<std::array<double, 2>> Profile::quadrature(int axis, double from, double to) {
+  const Placement& placement = placements_[axis];
+  if (to <= from || placement.count == 1) return {{(from + to) / 2, 1}};
+  // The interpolant is a cubic between samples, so Gauss's rule on each piece is exact.
+  const auto& starts = placement.tile_starts;
+  const auto tile_of = [&](double position) {
+    return std::ranges::upper_bound(starts, position + placement.shift) - starts.begin();
+  };
+  std::vector<double> stops;
+  for (auto tile = tile_of(from); tile <= tile_of(to); ++tile) {
+    const std::vector<double>& nodes = nodes_of(axis, tile);
+    stops.insert(stops.end(), std::ranges::upper_bound(nodes, from + placement.shift),
+                 std::ranges::upper_bound(nodes, to + placement.shift));
+  }
+  stops.push_back(to + placement.shift);
+  std::vector<std::array<double, 2>> points;
+  for (double stop : stops) {
+    stop -= placement.shift;
+    const double middle = (from + stop) / 2;
+    const double half = (stop - from) / 2;
+    for (const double side : {-1, 1}) {
+      const double at = middle + side * half / std::numbers::sqrt3;
+      points.push_back({at, round_ ? half * at : half});
+    }
+    from = stop;
+  }
+  return points;
+}
+
+double Profile::mean(const Point& from, const Point& to) {
+  double sum = 0;
+  double total = 0;
+  const auto along = quadrature(0, from[0], to[0]);
+  for (const auto [y, y_weight] : quadrature(1, from[1], to[1])) {
+    for (const auto [x, x_weight] : along) {
+      sum += x_weight * y_weight * (*this)(x, y);
+      total += x_weight * y_weight;
+    }
+  }
+  return sum / total;
+}
+
+double ProfileOnGrid::operator()(double x, double y) const {
+  Point from{x, y};
+  Point to{x, y};
+  for (int axis = 0; axis < domain.dimension() && domain.mesh == Mesh::uniform; ++axis) {
+    if (!profile->finer_than(domain.spacing(axis), axis)) continue;
+    const double half =
+        std::min({domain.spacing(axis) / 2, from[axis], domain.length[axis] - from[axis]});
+    from[axis] -= half;
+    to[axis] += half;
+  }
+  return from == to ? (*profile)(x, y) : profile->mean(from, to);
+}
+
 Height profile_of(const Case& resolved, Quantity quantity) {
   const bool extend = quantity == Quantity::thickness && resolved.initial.extend;
   const auto profile =
       std::make_shared<Profile>(open_samples(resolved, quantity), resolved, extend);
-  return [profile](double x, double y) { return (*profile)(x, y); };
+  return ProfileOnGrid{profile, resolved.domain};
 }
 
 }  // namespace viscofilm

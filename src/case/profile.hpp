@@ -21,6 +21,15 @@ class Profile {
   Profile(std::unique_ptr<Samples> samples, const Case& resolved, bool extend);
 
   double operator()(double x, double y);
+  /// The mean over a rectangle, which may have no width along an axis. It is exact for the
+  /// interpolant, so the means of cells add up to the samples' mass.
+  double mean(const Point& from, const Point& to);
+
+  [[nodiscard]] const Samples& samples() const { return *samples_; }
+  /// The file's position of the domain's start.
+  [[nodiscard]] double shift(int axis) const { return placements_[axis].shift; }
+  /// Whether there are more samples than cells of a width.
+  [[nodiscard]] bool finer_than(double width, int axis) const;
   /// About a shift or a crop that the user may not expect.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
@@ -41,6 +50,10 @@ class Profile {
     bool reversed = false;
   };
 
+  /// Positions with weights that integrate the interpolant exactly along an axis.
+  [[nodiscard]] std::vector<std::array<double, 2>> quadrature(int axis, double from, double to);
+  /// The positions of the samples in a tile.
+  const std::vector<double>& nodes_of(int axis, std::int64_t tile);
   Placement place(int axis, double length, bool periodic, bool extend);
   [[nodiscard]] std::vector<Piece> pieces(int axis, std::int64_t tile) const;
   [[nodiscard]] Bicubic read_tile(std::int64_t column, std::int64_t row) const;
@@ -48,14 +61,24 @@ class Profile {
   std::unique_ptr<Samples> samples_;
   double scale_;
   std::int64_t tile_size_;
+  bool round_;     // x is a radius
   bool revolved_;  // about `axis_`
   Point axis_{0, 0};
   std::vector<std::string> warnings_;
   std::array<Placement, 2> placements_;
   std::map<std::pair<std::int64_t, std::int64_t>, Bicubic> tiles_;
+  std::array<std::pair<std::int64_t, std::vector<double>>, 2> last_nodes_{};
 };
 
-/// The file of the case's start, its pattern or its topography, laid on its domain.
+/// A profile as the cells of a case see it: where it is finer than a uniform grid, their means.
+struct ProfileOnGrid {
+  std::shared_ptr<Profile> profile;
+  Domain domain;
+
+  double operator()(double x, double y) const;
+};
+
+/// The file of the case's start, its pattern or its topography, as a `ProfileOnGrid`.
 Height profile_of(const Case& resolved, Quantity quantity);
 
 }  // namespace viscofilm

@@ -2,25 +2,43 @@
 
 #include "case/frame_samples.hpp"
 #include "case/limits.hpp"
-#include "case/table_samples.hpp"
+#include "case/scan/scan_samples.hpp"
 #include "case/text.hpp"
 #include "case/text_file.hpp"
 
 namespace viscofilm {
 
+const std::string& path_of(const Case& resolved, Quantity quantity) {
+  if (quantity == Quantity::contact_angle) return resolved.pattern.path;
+  return quantity == Quantity::substrate_height ? resolved.topography.path : resolved.initial.path;
+}
+
+ScanTreatment treatment_of(const Case& resolved, Quantity quantity) {
+  if (quantity == Quantity::contact_angle) return {};
+  return quantity == Quantity::substrate_height ? resolved.topography.scan : resolved.initial.scan;
+}
+
+Scan open_scan(const std::string& path, const ScanRequest& request) {
+  if (is_hdf5(path)) return frame_as_scan(path, -1);
+  return read_scan(
+      text::read_file(path, request.angles ? "contact angle map" : "profile", limits::table_bytes,
+                      "viscofilm-post import converts TIFF, PNG, .gwy, .npy, .mat and .xlsx files. "
+                      "Export any other from the instrument's software as text."),
+      path, request);
+}
+
 std::unique_ptr<Samples> open_samples(const Case& resolved, Quantity quantity) {
-  const bool start = quantity == Quantity::thickness;
-  const std::string& path = start                                 ? resolved.initial.path
-                            : quantity == Quantity::contact_angle ? resolved.pattern.path
-                                                                  : resolved.topography.path;
-  auto samples =
-      start && is_hdf5(path)
-          ? frame_samples(resolved)
-          : table_samples(
-                text::read_file(
-                    path, quantity == Quantity::contact_angle ? "contact angle map" : "profile",
-                    limits::table_bytes),
-                path, quantity, resolved);
+  const std::string& path = path_of(resolved, quantity);
+  const bool frame = quantity == Quantity::thickness && is_hdf5(path) && !is_imported_scan(path);
+  std::unique_ptr<Samples> samples;
+  if (frame && resolved.initial.scan == ScanTreatment{}) {
+    samples = frame_samples(resolved);  // which is read a part at a time
+  } else {
+    samples = scan_samples(frame ? frame_as_scan(path, resolved.initial.frame)
+                                 : open_scan(path, request_for(resolved, quantity)),
+                           quantity, resolved);
+    if (frame) samples->radial = frame_samples(resolved)->radial;
+  }
   if (samples->extent[1].count > 1 && resolved.domain.dimension() == 1) {
     text::refuse(path, " varies along y too, which needs domain.geometry: surface.");
   }

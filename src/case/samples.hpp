@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "case/scan/scan.hpp"
 #include "viscofilm/case/case.hpp"
 
 namespace viscofilm {
@@ -40,11 +41,21 @@ class Samples {
   bool radial = false;        // x is the distance from an axis
   bool fills_domain = false;  // the file has no positions
   bool signed_values = false;
+  std::vector<std::string> reading;  // what was read, a phrase at a time
+  std::vector<std::string> warnings;
 };
 
-enum class Quantity { thickness, contact_angle, substrate_height };
+/// The last is read as a start is, but its noise may take it below zero.
+enum class Quantity { thickness, contact_angle, substrate_height, measured_thickness };
 
-/// The file of the case's start or of its pattern, whichever kind it is. Throws InputError.
+const std::string& path_of(const Case& resolved, Quantity quantity);
+ScanTreatment treatment_of(const Case& resolved, Quantity quantity);
+
+/// The numbers of a text file, or of a file that viscofilm-post has imported. Throws InputError.
+Scan open_scan(const std::string& path, const ScanRequest& request);
+
+/// The file of the case's start, its pattern or its topography, whichever kind it is. Throws
+/// InputError.
 std::unique_ptr<Samples> open_samples(const Case& resolved, Quantity quantity);
 
 }  // namespace viscofilm

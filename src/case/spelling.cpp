@@ -23,6 +23,11 @@ std::string plain(std::string_view text) {
   std::string result;
   result.reserve(text.size());
   while (!text.empty()) {
+    const auto ascii = static_cast<std::size_t>(
+        std::ranges::find_if(text, [](unsigned char byte) { return byte >= 0x80; }) - text.begin());
+    result += text.substr(0, ascii);
+    text.remove_prefix(ascii);
+    if (text.empty()) break;
     const auto* mark = std::find_if(marks.begin(), marks.end(), [text](const auto& pair) {
       return text[0] == pair.first[0] && text.starts_with(pair.first);
     });

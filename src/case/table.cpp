@@ -5,127 +5,28 @@
 #include <optional>
 #include <span>
 
-#include "case/numbers.hpp"
+#include "case/limits.hpp"
 #include "case/spelling.hpp"
+#include "case/table_titles.hpp"
 #include "case/text.hpp"
 
 namespace viscofilm {
 namespace {
 
-using Cells = std::vector<std::string_view>;
-
-struct Line {
-  std::string_view text;
-  int number;
-  bool comment;
-};
-
-/// Where a remark starts; #N/A and the like are a spreadsheet's faults, which must be reported.
-std::size_t remark_in(std::string_view line) {
-  const auto mark = line.find('#');
-  if (mark == std::string_view::npos) return mark;
-  for (const char* fault :
-       {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#NV"}) {
-    if (line.substr(mark).starts_with(fault)) return std::string_view::npos;
-  }
-  return mark;
-}
-
-/// The lines that hold more than separators, with the comment marks taken off.
-std::vector<Line> filled_lines(std::string_view text) {
-  std::vector<Line> lines;
-  for (int number = 1; !text.empty(); ++number) {
-    std::string_view line = text.substr(0, text.find('\n'));
-    text.remove_prefix(std::min(text.size(), line.size() + 1));
-    const auto first = line.find_first_not_of(" \t");
-    const auto content = line.find_first_not_of(" \t#%!/`");
-    const bool comment = content != first && (line[first] != '#' || remark_in(line) == first);
-    if (comment) line.remove_prefix(std::min(content, line.size()));
-    line = line.substr(0, remark_in(line));
-    if (line.find_first_not_of(" \t,;|\"") != std::string_view::npos) {
-      lines.push_back({line, number, comment});
-    }
-  }
-  return lines;
-}
-
-/// A space stands for any run of spaces and tabs.
-char separator_of(std::string_view row) {
-  std::string bare;  // without what is quoted
-  bool quoted = false;
-  for (const char letter : text::trim(row)) {
-    quoted ^= letter == '"';
-    bare += quoted ? '"' : letter;
-  }
-  const auto holds = [&bare](char letter) { return bare.find(letter) != std::string::npos; };
-  if (holds(';')) return ';';
-  if (holds('|')) return '|';
-  if (!holds(',')) return holds('\t') ? '\t' : ' ';
-  // In "0,5 1,25" the commas are decimal: a gap separates two numbers with no comma beside it.
-  const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
-  for (std::size_t gap = 1; gap < bare.size(); ++gap) {
-    if ((bare[gap] != ' ' && bare[gap] != '\t') || !is_digit(bare[gap - 1])) continue;
-    const char next = bare[bare.find_first_not_of(" \t", gap)];
-    if ((is_digit(next) || next == '-' || next == '+') && !holds('.'))
-      return holds('\t') ? '\t' : ' ';
-  }
-  return ',';
-}
-
-Cells cells_of(std::string_view line, char separator) {
-  const bool blank = separator == ' ' || separator == '\t';
-  Cells cells;
-  bool quoted = false;
-  std::size_t start = 0;
-  for (std::size_t end = 0; end <= line.size(); ++end) {
-    if (end < line.size()) {
-      quoted ^= line[end] == '"';
-      if (quoted || (line[end] != separator && !(blank && line[end] == '\t'))) continue;
-    }
-    std::string_view cell = text::trim(line.substr(start, end - start));
-    start = end + 1;
-    if (separator == ' ' && !cells.empty() && (cell.starts_with('(') || cell.starts_with('['))) {
-      cells.back() = {cells.back().data(), cell.data() + cell.size()};  // the unit of a title
-      continue;
-    }
-    cell = text::unquoted(cell);
-    if (!blank || !cell.empty()) cells.push_back(cell);
-  }
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  return cells;
-}
-
-std::optional<Numeral> numeral_in(std::string_view cell) {
-  const auto numeral = read_numeral(cell);
-  return numeral && (numeral->suffix.empty() || numeral->suffix == "°") ? numeral : std::nullopt;
-}
-
-/// What a row of data looks like, going by a typical one.
-struct Layout {
-  char separator = ',';
-  std::vector<std::size_t> numeric;  // the cells that hold numbers
-  std::size_t width = 0;
-
-  Layout() = default;
-  explicit Layout(std::string_view row) : separator(separator_of(row)) {
-    const Cells cells = cells_of(row, separator);
-    width = cells.size();
-    for (std::size_t i = 0; i < width; ++i) {
-      if (numeral_in(cells[i])) numeric.push_back(i);
-    }
-  }
-  bool operator==(const Layout&) const = default;
-};
+using table_rows::Cells;
+using table_rows::cells_of;
+using table_rows::Layout;
+using table_rows::Line;
+using table_rows::numeral_in;
 
 /// The commonest among rows from all over the file, so that neither titles nor a fault decide.
 Layout typical_layout(const std::vector<Line>& lines) {
   std::vector<Layout> layouts;
-  std::vector<std::string_view> rows;
-  for (const Line& line : lines) {
-    if (!line.comment) rows.push_back(line.text);
-  }
-  for (std::size_t i = 0; i < rows.size(); i += 1 + rows.size() / 100) {
-    Layout layout(rows[rows.size() - 1 - i]);
+  const auto rows = static_cast<std::size_t>(std::ranges::count(lines, false, &Line::comment));
+  std::size_t row = 0;
+  for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
+    if (line->comment || row++ % (1 + rows / 100) != 0) continue;
+    Layout layout(line->text);
     if (!layout.numeric.empty()) layouts.push_back(std::move(layout));
   }
   const auto votes = [&](const Layout& layout) {
@@ -151,104 +52,23 @@ std::size_t first_data_line(const std::vector<Line>& lines, const Layout& layout
     const std::string_view above = text::trim(lines[first - 1].text);
     const bool worded =
         !read_numeral(above.substr(std::min(above.find_first_not_of(",;|\""), above.size())));
-    // "Run 3" is a title, but "x,1.5" just under the column names is not.
-    if (worded && (first == 1 || layout.separator == ' ')) break;
+    // "Run 3" is a title. "n/a,3" is not, nor a row of numbers with one word, nor "x,1.5" just
+    // under the column names.
+    const std::string opening = text::lower(above.substr(0, above.find_first_of(",;|\t ")));
+    const bool missing =
+        std::ranges::count(text::split("n/a|na|#n/a|#nv|null|none|?|-|--", '|'), opening) > 0;
+    const bool nearly_full =
+        layout.numeric.size() > 3 && numbers_in(lines[first - 1]) + 1 == layout.numeric.size();
+    if (worded && !missing && !nearly_full && (first == 1 || layout.separator == ' ')) break;
+    // Some instruments announce the number of rows.
+    if (const auto count = numeral_in(above);
+        count && count->value == static_cast<double>(lines.size() - first))
+      break;
+    // Such as "Points,2001" in a header.
+    if (worded && !missing && cells_of(above, layout.separator).size() != layout.width) break;
   }
   return first;
 }
-
-/// Takes names from the lowest row of titles, and units from it or a row below.
-class TitleReader {
- public:
-  TitleReader(const Layout& layout, const std::vector<Unit>& quantities, Table& table)
-      : layout_(layout), quantities_(quantities), table_(table) {}
-
-  void read(std::span<const Line> lines) {
-    bool remarks = false;  // under titles that are none
-    for (std::size_t i = 0; i < lines.size(); ++i) {
-      const Line& line = lines[i];
-      remarks |= line.comment && !table_.columns.back().name.empty() && !lines[i - 1].comment;
-      if (!remarks && take(cells_in(line))) {
-        table_.stray_unit_line = 0;
-      } else if (names_scaled_unit(line.text)) {
-        table_.stray_unit_line = line.number;
-      }
-    }
-  }
-
- private:
-  static std::string_view bare(std::string_view unit) {
-    const auto first = std::min(unit.find_first_not_of("([/ "), unit.size());
-    return text::trim(unit.substr(first, unit.find_first_of(")]") - first));
-  }
-
-  /// What one of a unit is in SI; 0 for what is no unit.
-  [[nodiscard]] double size_of_unit(std::string_view symbol) const {
-    for (const Unit quantity : quantities_) {
-      if (const auto size = convert(1, symbol, quantity); size && !symbol.empty()) return *size;
-    }
-    return 0;
-  }
-  [[nodiscard]] bool is_unit(std::string_view symbol) const { return size_of_unit(symbol) > 0; }
-
-  [[nodiscard]] bool names_scaled_unit(std::string_view line) const {
-    std::string words(line);
-    std::ranges::replace_if(
-        words,
-        [](char c) {
-          return std::string_view("\t,;|()[]{}<>/\"_").find(c) != std::string_view::npos;
-        },
-        ' ');
-    return std::ranges::any_of(text::split(words, ' '), [this](std::string_view word) {
-      return is_unit(word) && size_of_unit(word) != 1;
-    });
-  }
-
-  /// In a row of units, a column that has none leaves an empty cell.
-  [[nodiscard]] Cells cells_in(const Line& line) const {
-    const char separator = line.comment ? separator_of(line.text) : layout_.separator;
-    Cells cells = cells_of(line.text, separator);
-    const auto unit_or_empty = [this](std::string_view cell) {
-      return cell.empty() || is_unit(bare(cell));
-    };
-    if (cells.size() >= layout_.width || separator == ' ' || line.comment || !table_.has_titles() ||
-        !std::ranges::all_of(cells, unit_or_empty)) {
-      return cells;
-    }
-    Cells all = text::split(line.text, separator);
-    if (all.size() < layout_.width) return cells;
-    for (std::string_view& cell : all) cell = text::unquoted(text::trim(cell));
-    all.resize(layout_.width);
-    return all;
-  }
-
-  bool take(const Cells& titles) {
-    if (titles.size() <= layout_.numeric.back() || titles.size() > layout_.width + 2) return false;
-    if (layout_.separator == ' ' && titles.size() != layout_.width) return false;
-    const bool units_only =
-        std::ranges::any_of(titles, [&](std::string_view title) { return is_unit(bare(title)); });
-    for (std::size_t i = 0; i < layout_.numeric.size(); ++i) {
-      const std::string_view title = titles[layout_.numeric[i]];
-      Table::Column& column = table_.columns[i];
-      if (units_only) {
-        if (!bare(title).empty() && bare(title) != "-") column.unit = bare(title);
-        continue;
-      }
-      auto end = std::min(title.find_first_of("([/"), title.size());
-      const auto tail = title.find_last_of("_ ");  // as in h_nm
-      if (end == title.size() && tail < end && is_unit(title.substr(tail + 1))) end = tail;
-      column.name = text::lower(text::trim(title.substr(0, end)));
-      column.unit = bare(title.substr(std::min(end + 1, title.size())));
-      // A unit that stands elsewhere in the title is refused rather than overlooked.
-      if (column.unit.empty() && names_scaled_unit(title)) column.unit = title;
-    }
-    return true;
-  }
-
-  const Layout& layout_;
-  const std::vector<Unit>& quantities_;
-  Table& table_;
-};
 
 /// Whether 1,234 is a decimal shows only in the file's other numbers.
 class DecimalMarks {
@@ -320,21 +140,37 @@ bool Table::has_titles() const {
 }
 
 Table parse_table(std::string_view text, const std::string& origin,
-                  const std::vector<Unit>& quantities) {
+                  const std::vector<Unit>& quantities, int first_line) {
+  if (static_cast<std::size_t>(std::ranges::count(text, '\n')) > limits::table_lines) {
+    text::refuse(origin, " has more than the limit of ", limits::table_lines, " lines.");
+  }
   const std::string plain = text::plain(text);
-  const std::vector<Line> lines = filled_lines(plain);
+  const std::vector<Line> lines = table_rows::filled_lines(plain, first_line);
   const Layout layout = typical_layout(lines);
   if (layout.numeric.empty()) text::refuse(origin, ": there are no rows of numbers.");
   const std::size_t first = first_data_line(lines, layout);
 
   Table table;
   table.columns.resize(layout.numeric.size());
-  TitleReader(layout, quantities, table).read(std::span(lines).first(first));
+  table.lines.reserve(lines.size() - first);
+  for (std::size_t i = 0; i < layout.numeric.size(); ++i) {
+    table.columns[i].number = layout.numeric[i] + 1;
+    table.columns[i].values.reserve(
+        std::min(lines.size() - first, plain.size() / layout.numeric.size()));
+  }
+  for (const Line& line : std::span(lines).first(first)) table.header.emplace_back(line.text);
+  table_rows::read_titles(std::span(lines).first(first), layout, quantities, table);
   DecimalMarks marks;
-  for (std::size_t row = first; row < lines.size(); ++row) {
-    const Line& line = lines[row];
+  Cells cells;
+  for (const Line& line : std::span(lines).subspan(first)) {
     if (line.comment) continue;
-    Cells cells = cells_of(line.text, layout.separator);
+    cells = cells_of(line.text, layout.separator, std::move(cells));
+    const bool top = table.lines.empty();
+    // An empty corner above a column of row numbers.
+    if (top && layout.separator == '\t' && line.text.starts_with('\t') &&
+        cells.size() + 1 == layout.width) {
+      cells.insert(cells.begin(), "");
+    }
     // A remark may follow the numbers, but another number means that the row is split wrongly.
     const bool blank = layout.separator == ' ' || layout.separator == '\t';
     if ((cells.size() > layout.width && numeral_in(cells[layout.width])) ||
@@ -343,18 +179,19 @@ Table parse_table(std::string_view text, const std::string& origin,
                    " columns, where the other rows have ", layout.width, ".");
     }
     cells.resize(layout.width);
+    if (top) table.corner = cells[layout.numeric[0]];
     table.lines.push_back(line.number);
-    for (std::size_t i = 0; i < layout.numeric.size(); ++i) {
-      const std::string_view cell = cells[layout.numeric[i]];
+    for (Table::Column& column : table.columns) {
+      const std::string_view cell = cells[column.number - 1];
       const auto numeral = numeral_in(cell);
-      Table::Column& column = table.columns[i];
       column.values.push_back(numeral ? numeral->value : NAN);
       if (numeral) marks.note(*numeral, cell, line.number);
-      if (!std::isfinite(column.values.back()) && column.fault.empty()) {
-        column.fault = text::concat(
-            origin, ":", line.number, ": column ", layout.numeric[i] + 1,
-            cell.empty() ? " is empty." : " holds " + text::quote(cell) + ", not a finite number.");
-      }
+      if (std::isfinite(column.values.back()) || !column.fault_below_top.empty()) continue;
+      const std::string fault = text::concat(
+          origin, ":", line.number, ": column ", column.number,
+          cell.empty() ? " is empty." : " holds " + text::quote(cell) + ", not a finite number.");
+      if (column.fault.empty()) column.fault = fault;
+      if (!top) column.fault_below_top = fault;
     }
   }
   marks.refuse_if_unclear(origin);

@@ -14,7 +14,11 @@ struct Table {
     std::string name;  // the title in lower case, without its unit; may be empty
     std::string unit;  // from "h (nm)", "h [nm]", "h/nm" or a row of units
     std::vector<double> values;
-    std::string fault;  // the message for its first cell that is no finite number
+    std::string fault;    // the message for its first cell that is no finite number
+    std::string title{};  // as written
+    std::vector<std::string> upper_names{};  // from rows of titles further up
+    std::size_t number = 0;                  // of its place in the file, from 1
+    std::string fault_below_top{};           // the same as `fault`, but for the first row
 
     /// Whether the name is one of `patterns`, which | separates; "a*" starts with a, and "*a*"
     /// holds it.
@@ -30,14 +34,17 @@ struct Table {
   std::vector<int> lines;       // of each row, from 1
   int stray_unit_line = 0;  // a line above the rows with a unit such as nm, which fits no column
 
+  std::vector<std::string> header{};  // the lines above the rows, without comment marks
+  std::string corner{};               // the first cell of the first row
+
   [[nodiscard]] bool has_titles() const;
   /// Throws InputError if reading the numbers as SI would overlook such a line.
   void refuse_stray_units(const std::string& origin) const;
 };
 
 /// `text` is decoded; `origin` names it in an InputError. The units of `quantities` are known as
-/// such in titles, even without brackets.
+/// such in titles, even without brackets. The text starts at `first_line` of its file.
 Table parse_table(std::string_view text, const std::string& origin,
-                  const std::vector<Unit>& quantities = {Unit::length});
+                  const std::vector<Unit>& quantities = {Unit::length}, int first_line = 1);
 
 }  // namespace viscofilm

@@ -58,6 +58,8 @@ std::string brief(double value, int significant) {
                              .ptr};
 }
 
+void append(std::string& text, std::string_view part) { text += part; }
+
 std::string bytes(double count) {
   constexpr std::array names{" bytes", " kB", " MB", " GB", " TB", " PB"};
   std::size_t name = 0;

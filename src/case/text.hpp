@@ -24,19 +24,22 @@ std::string brief(double value, int significant = 6);
 /// Such as "8.3 MB".
 std::string bytes(double count);
 
+/// Not inline, which keeps the many messages quick to compile.
+void append(std::string& text, std::string_view part);
+
 template <class... Parts>
 std::string concat(const Parts&... parts) {
   std::string result;
-  const auto append = [&result]<class Part>(const Part& part) {
+  const auto add = [&result]<class Part>(const Part& part) {
     if constexpr (std::is_floating_point_v<Part>) {
-      result += brief(part);
+      append(result, brief(part));
     } else if constexpr (std::is_integral_v<Part>) {
-      result += std::to_string(part);
+      append(result, std::to_string(part));
     } else {
-      result += part;
+      append(result, part);
     }
   };
-  (append(parts), ...);
+  (add(parts), ...);
   return result;
 }
 

@@ -12,7 +12,8 @@
 
 namespace viscofilm::text {
 
-std::string read_file(const std::string& path, std::string_view what, std::size_t most_bytes) {
+std::string read_file(const std::string& path, std::string_view what, std::size_t most_bytes,
+                      std::string_view advice) {
   const auto cannot_read = [&](int code) {
     refuse("cannot read the ", what, " ", path, ": ", std::generic_category().message(code), ".");
   };
@@ -33,7 +34,7 @@ std::string read_file(const std::string& path, std::string_view what, std::size_
     }
   }
   if (std::ferror(file.get()) != 0) cannot_read(errno);
-  return decode(content, path);
+  return decode(content, path, advice);
 }
 
 }  // namespace viscofilm::text

@@ -31,8 +31,10 @@ double read_number(const Key& key, const YamlNode& node, std::string_view spelli
   }
   const auto number = numeral ? convert(numeral->value, numeral->suffix, key.unit) : std::nullopt;
   if (!numeral || !number) {
-    refuse(key, node, "must be a number", key.words.empty() ? "" : " or ", key.words, ", not ",
-           typed, ".", text::suggestion(node.text, choices(key.words)));
+    refuse(
+        key, node, "must be a number", key.words.empty() ? "" : " or ", key.words, ", not ", typed,
+        ".", text::suggestion(node.text, choices(key.words)),
+        numeral && key.unit != Unit::none ? " Its unit may be " + symbols_of(key.unit) + "." : "");
   }
   if (numeral->mark == ',' && numeral->ambiguous) {
     refuse(key, node, "is ", typed, ", which is ambiguous. Write ", exact(numeral->value), " or ",
@@ -80,7 +82,7 @@ void read_item(const Key& key, const YamlNode& node, const std::string& folder, 
     value.words.push_back(read_path(key, node, folder));
     return;
   }
-  if (key.type == Type::formula) {
+  if (key.type >= Type::formula) {
     value.words.emplace_back(text::trim(node.text));
     return;
   }

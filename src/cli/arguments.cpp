@@ -28,6 +28,8 @@ constexpr std::array command_forms{
     CommandForm{Command::check, "check", "CASE.yaml",
                 "the resolved case, its scales, its memory and warnings"},
     CommandForm{Command::stability, "stability", "CASE.yaml", "the film's dispersion relation"},
+    CommandForm{Command::scan, "scan", "FILE",
+                "what the solver reads in a measured profile or map"},
     CommandForm{Command::keys, "keys", "", "describe every key of a case"},
 };
 
@@ -72,7 +74,7 @@ struct Flag {
 constexpr std::array flag_forms{
     Flag{"--output", "OUT.h5", "run", "the result; by default the case's name with .h5",
          [](Arguments& arguments, const std::string& value) { arguments.output = value; }},
-    Flag{"--set", "KEY=VALUE", "run|resume|check|stability", "override a key; null unsets it",
+    Flag{"--set", "KEY=VALUE", "run|resume|check|stability|scan", "override a key; null unsets it",
          [](Arguments& arguments, const std::string& value) {
            arguments.overrides.push_back(value);
          }},
@@ -82,12 +84,15 @@ constexpr std::array flag_forms{
          set_walltime},
     Flag{"--job", "NAME", "run|resume", "mark a result; resume only one so marked, or exit 4",
          [](Arguments& arguments, const std::string& value) { arguments.job_name = value; }},
-    Flag{"--case", "CASE.yaml", "resume", "go on as this case, and refuse a result of another",
+    Flag{"--case", "CASE.yaml", "resume|scan", "go on, or read, as this case does",
          [](Arguments& arguments, const std::string& value) {
            arguments.case_file = locate(value, "case file", "cases", ".yaml");
          }},
     Flag{"--yaml", "", "check", "print only the resolved case", set_machine_readable},
     Flag{"--csv", "", "stability", "print only the table, finely, as CSV", set_machine_readable},
+    Flag{"--json", "", "scan", "print the numbers too", set_machine_readable},
+    Flag{"--columns", "", "scan", "print every column of any table, as JSON",
+         [](Arguments& arguments, const std::string&) { arguments.columns = true; }},
     Flag{"--markdown", "", "keys", "print the manual's page", set_machine_readable},
 };
 
@@ -223,7 +228,7 @@ Arguments parse_arguments(const std::vector<std::string>& words) {
   if (form.command == Command::run && arguments.output.empty()) {
     arguments.output = std::filesystem::path(arguments.input).stem().string() + ".h5";
   }
-  if (form.command != Command::resume) {
+  if (form.command != Command::resume && form.command != Command::scan) {
     const std::string name =
         std::exchange(arguments.input, locate(arguments.input, "case file", "cases", ".yaml"));
     // Whoever types film.yaml may mean a file of their own, in another folder.

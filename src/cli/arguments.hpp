@@ -5,18 +5,19 @@
 
 namespace viscofilm {
 
-enum class Command { help, version, run, resume, check, stability, keys };
+enum class Command { help, version, run, resume, check, stability, keys, scan };
 
 /// The command line, checked for form.
 struct Arguments {
   Command command = Command::help;
-  std::string input;                   // the case file; for `resume`, the result
+  std::string input;                   // the case file, or the file of `resume` or `scan`
   std::string output;                  // for `run`, never empty: the case's name with .h5 if unset
   std::vector<std::string> overrides;  // --set key.path=value
   std::string job_name;                // marks the result of `run`, and `resume` takes no other
-  std::string case_file;               // for `resume`, in place of the recorded case
+  std::string case_file;  // for `resume`, in place of the recorded case; and for `scan`
   bool overwrite = false;
-  bool machine_readable = false;           // --yaml, --csv or --markdown
+  bool machine_readable = false;  // --yaml, --csv, --markdown or --json
+  bool columns = false;
   double walltime = 0;                     // seconds; 0 for no limit
   std::vector<std::string> petsc_options;  // already in PETSc's database when a command runs
   std::string command_line;                // as typed, quoted for a shell

@@ -156,6 +156,11 @@ std::string describe_materials(const LoadedCase& loaded) {
   for (const TableRead& table : loaded.tables) {
     facts += fact("read", table.contents, " from ", table.path);
   }
+  for (const TableRead& scan : loaded.scans) {
+    facts += fact("read", scan.path);
+    for (const std::string_view phrase : text::split(scan.contents, '\n'))
+      facts += fact("", phrase);
+  }
   const Case& resolved = loaded.resolved;
   return facts + describe_fluid(resolved) + describe_wetting(resolved) + describe_scales(resolved) +
          describe_conditions(resolved);

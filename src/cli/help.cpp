@@ -20,6 +20,7 @@ std::string accepted_values(const Key& key) {
   std::string one = text::join(choices(key.words), ", ");
   if (key.type == Type::path) one = "path";
   if (key.type == Type::formula) one = "formula";
+  if (key.type == Type::text) one = "text";
   if (key.type <= Type::integer) {
     one = text::concat(one, one.empty() ? "" : " or ", key.type == Type::integer ? "whole " : "",
                        "number ", key.range.text());

@@ -14,6 +14,7 @@
 #include "cli/petsc_output.hpp"
 #include "cli/resume.hpp"
 #include "cli/run.hpp"
+#include "cli/scan_command.hpp"
 #include "petsc/ranks.hpp"
 #include "viscofilm/petsc/call.hpp"
 
@@ -53,6 +54,8 @@ Ending execute(const Arguments& arguments) {
       return {.printout = check(arguments)};
     case Command::stability:
       return {.printout = stability(arguments)};
+    case Command::scan:
+      return {.printout = scan(arguments)};
     case Command::keys:
       return {.printout = keys(arguments)};
     case Command::version:

@@ -51,10 +51,26 @@ struct Pattern {
   std::string path;
 };
 
+enum class Levelling { none, plane, rows };
+
+/// How a measured profile or map is read, and what is done to it.
+struct ScanTreatment {
+  std::string channel;       // a name, or a number from 1
+  std::string lateral_unit;  // such as "um" or "0.2 um"; these replace the file's own
+  std::string height_unit;
+  Levelling levelling = Levelling::none;
+  std::array<bool, 2> flip{false, false};
+  double smooth_over = 0;     // the standard deviation of a Gaussian
+  double mean_thickness = 0;  // 0 leaves the mean as it is
+
+  bool operator==(const ScanTreatment&) const = default;
+};
+
 /// The height s of the substrate, from a formula in the user's units or from a file.
 struct Topography {
   std::string formula;
   std::string path;
+  ScanTreatment scan{};
 
   [[nodiscard]] bool level() const { return formula.empty() && path.empty(); }
 };
@@ -77,6 +93,7 @@ struct Initial {
   bool extend = false;      // a profile that is shorter than the domain goes on flat
   StressStart stress = StressStart::at_rest;
   std::string height{};  // a formula in the user's units; `thickness` is then its mean
+  ScanTreatment scan{};
 
   [[nodiscard]] double radius_of(std::size_t centre) const {
     return radii.empty() ? radius : radii[centre];

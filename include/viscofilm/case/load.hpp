@@ -21,6 +21,8 @@ struct LoadedCase {
   /// Whole sentences, without a "warning:" prefix.
   std::vector<std::string> warnings;
   std::vector<TableRead> tables{};
+  /// Profiles and maps, which keep their paths. Their contents have a phrase on each line.
+  std::vector<TableRead> scans{};
 };
 
 /// Each is "key.path=value", with the value in YAML; later ones win.

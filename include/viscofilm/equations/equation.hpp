@@ -4,6 +4,8 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "viscofilm/grid/grid.hpp"
@@ -38,6 +40,20 @@ struct ChangeSize {
   /// The range of δh with its sign. A part that all cells share is compared with h instead.
   double least = std::numeric_limits<double>::infinity();
   double most = -std::numeric_limits<double>::infinity();
+
+  /// A structured binding takes the first four members, as programs for version 1.0 expect.
+  template <std::size_t Index>
+  [[nodiscard]] const double& get() const& {
+    return std::get<Index>(std::tie(absolute, relative, h_min, h_max));
+  }
+  template <std::size_t Index>
+  [[nodiscard]] double&& get() && {
+    return std::move(get<Index>());
+  }
+  template <std::size_t Index>
+  [[nodiscard]] double& get() & {
+    return std::get<Index>(std::tie(absolute, relative, h_min, h_max));
+  }
 };
 
 /// The model on one kind of grid, as F(t, u, u_t) = 0. Calls are collective unless they say not.
@@ -93,3 +109,9 @@ class Equation {
 std::unique_ptr<Equation> make_equation(MPI_Comm comm, const Case& problem);
 
 }  // namespace viscofilm
+
+template <>
+struct std::tuple_size<viscofilm::ChangeSize> : std::integral_constant<std::size_t, 4> {};
+
+template <std::size_t Index>
+struct std::tuple_element<Index, viscofilm::ChangeSize> : std::type_identity<double> {};

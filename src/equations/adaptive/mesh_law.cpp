@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "case/mesh_demand.hpp"
+#include "case/profile.hpp"
 #include "viscofilm/model/disjoining.hpp"
 
 namespace viscofilm::adaptive {
@@ -152,6 +153,12 @@ FirstMesh first_mesh(const Case& problem, const Field& thickness, const MeshGrou
     const double misfit = share_out(mesh, smoothed_density(mesh, law, ground, problem), 0.7);
     average_thickness(mesh, thickness, round);
     if (misfit < 1e-8) break;
+  }
+  // Simpson's rule would miss most of a scan that is finer than the mesh.
+  if (const auto* scan = thickness.target<ProfileOnGrid>()) {
+    for (std::size_t j = 0; j < count; ++j) {
+      mesh.thickness[j] = scan->profile->mean({mesh.faces[j], 0}, {mesh.faces[j + 1], 0});
+    }
   }
   return mesh;
 }

@@ -153,7 +153,7 @@ Overrides random_overrides(Dice& dice) {
 TEST(Property, AResolvedCaseReadsBackExactly) {
   Dice dice(1);
   int accepted = 0;
-  for (int trial = 0; trial < 600; ++trial) {
+  for (int trial = 0; trial < 1800; ++trial) {
     LoadedCase first;
     if (refusal([&] { first = parse_case(film_yaml, random_overrides(dice)); }) != "(accepted)")
       continue;

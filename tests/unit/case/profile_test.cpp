@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "case/numbers.hpp"
-#include "case/table_samples.hpp"
+#include "case/scan/scan_samples.hpp"
 #include "support.hpp"
 
 namespace viscofilm {
@@ -17,8 +17,10 @@ Case box(double length, Boundary boundary = Boundary::wall, Geometry geometry = 
   return resolved;
 }
 
-Profile profile_of(const std::string& table, const Case& resolved, bool extend = false) {
-  return {table_samples(table, "p.csv", Quantity::thickness, resolved), resolved, extend};
+Profile read_profile(const std::string& table, const Case& resolved, bool extend = false) {
+  return {scan_samples(read_scan(table, "p.csv", request_for(resolved, Quantity::thickness)),
+                       Quantity::thickness, resolved),
+          resolved, extend};
 }
 
 template <class Function>
@@ -41,7 +43,7 @@ double largest_error(Profile profile, const Function& h) {
 const std::string clean_table = "x,h\n0,1.5\n0.5,1.125\n1,0.75\n1.5,0.25\n";
 
 TEST(Table, PeoplesHabitsGiveTheSameProfile) {
-  const double expected = profile_of(clean_table, box(1.5))(0.7, 0);
+  const double expected = read_profile(clean_table, box(1.5))(0.7, 0);
   for (const char* table :
        {"0 1.5\n  0.5   1.125\n1\t0.75\n1.5 0.25 # edge",
         "Scan 7 of sample B\n\nX;H\n0;1,5\n0,5;1,125\n;\n1;0,75\n1,5;0,25;\n",
@@ -50,7 +52,7 @@ TEST(Table, PeoplesHabitsGiveTheSameProfile) {
         "\"x\",\"h\"\n\"0\",\"1,5\"\n\"0,5\",\"1,125\"\n1,\"0,75\"\n\"1,5\",\"0,25\"\n",
         ",Height (nm),x (nm),note\n0,1.5,0,a b\n1,1.125,0.5,\n2,0.75,1,c\n3,0.25,1.5,d\n",
         "# time h x\n9 0.25 1.5\n9 0.75 1\n9 1.125 0.5\n9 1.5 0\n"}) {
-    EXPECT_EQ(profile_of(table, box(1.5))(0.7, 0), expected) << table;
+    EXPECT_EQ(read_profile(table, box(1.5))(0.7, 0), expected) << table;
   }
 }
 
@@ -59,7 +61,7 @@ TEST(Table, AnSiCaseHonoursTheTitlesUnits) {
   resolved.scales = {.si = true, .length = 1e-9};
   for (const std::string titles :
        {"x (µm), h [nm]\n", "x/um,h/nm\n", "x_um,h_nm\n", "x,h\num,nm\n"}) {
-    EXPECT_DOUBLE_EQ(profile_of(titles + "0,2\n1,4\n", resolved)(500, 0), 3) << titles;
+    EXPECT_DOUBLE_EQ(read_profile(titles + "0,2\n1,4\n", resolved)(500, 0), 3) << titles;
   }
 }
 
@@ -79,7 +81,7 @@ TEST(Table, FaultsNameTheLine) {
       {"x,h\n", "no rows of numbers"},
       {"0,1\n0.1,1\n0.2,1\n", "less than domain.length"}};
   for (const auto& row : faults) {
-    EXPECT_TRUE(says(refusal([&] { profile_of(row.first, box(2)); }), row.second));
+    EXPECT_TRUE(says(refusal([&] { read_profile(row.first, box(2)); }), row.second));
   }
 }
 
@@ -89,10 +91,10 @@ TEST(Profile, ConvergesAtFourthOrderAtEveryKindOfEnd) {
   const auto errors = [&](int n) {
     const double step = 1.0 / n;
     return std::array{
-        largest_error(profile_of(tabulated(wave, n + 1, 0, step), box(1)), wave),
-        largest_error(profile_of(tabulated(even, n, step / 2, step), box(1)), even),
-        largest_error(profile_of(tabulated(wave, n, 0, step), box(1, Boundary::periodic)), wave),
-        largest_error(profile_of(tabulated(wave, n + 1, 0, step), box(1, Boundary::periodic)),
+        largest_error(read_profile(tabulated(wave, n + 1, 0, step), box(1)), wave),
+        largest_error(read_profile(tabulated(even, n, step / 2, step), box(1)), even),
+        largest_error(read_profile(tabulated(wave, n, 0, step), box(1, Boundary::periodic)), wave),
+        largest_error(read_profile(tabulated(wave, n + 1, 0, step), box(1, Boundary::periodic)),
                       wave)};
   };
   const auto coarse = errors(50);
@@ -106,7 +108,7 @@ TEST(Profile, ConvergesAtFourthOrderAtEveryKindOfEnd) {
 
 TEST(Profile, DoesNotRingAtACorner) {
   const auto cap = [](double x) { return 1e-4 + std::max(0.0, 0.3 - x * x); };
-  Profile profile = profile_of(tabulated(cap, 21, 0, 0.05), box(1));
+  Profile profile = read_profile(tabulated(cap, 21, 0, 0.05), box(1));
   for (int i = 1; i <= 1000; ++i) {
     ASSERT_LE(profile(i / 1e3, 0), profile((i - 1) / 1e3, 0) + 1e-15);
   }
@@ -115,11 +117,11 @@ TEST(Profile, DoesNotRingAtACorner) {
 
 TEST(Profile, ShiftsCropsAndExtends) {
   const std::string table = tabulated([](double x) { return 9 + x; }, 11, -5, 1);
-  EXPECT_DOUBLE_EQ(profile_of(table, box(10))(1, 0), 5);
-  EXPECT_TRUE(says(profile_of(table, box(10)).warnings().at(0), "shifted"));
-  EXPECT_DOUBLE_EQ(profile_of(table, box(5))(1, 0), 10);
-  EXPECT_TRUE(says(profile_of(table, box(5)).warnings().at(0), "from 0 to 5 is used"));
-  EXPECT_DOUBLE_EQ(profile_of(table, box(30), true)(20, 0), 14);
+  EXPECT_DOUBLE_EQ(read_profile(table, box(10))(1, 0), 5);
+  EXPECT_TRUE(says(read_profile(table, box(10)).warnings().at(0), "shifted"));
+  EXPECT_DOUBLE_EQ(read_profile(table, box(5))(1, 0), 10);
+  EXPECT_TRUE(says(read_profile(table, box(5)).warnings().at(0), "from 0 to 5 is used"));
+  EXPECT_DOUBLE_EQ(read_profile(table, box(30), true)(20, 0), 14);
 }
 
 TEST(Profile, ReadsAMapAsAMatrixOrAsPoints) {
@@ -136,7 +138,7 @@ TEST(Profile, ReadsAMapAsAMatrixOrAsPoints) {
     }
   }
   for (const std::string& table : {matrix, points}) {
-    Profile map = profile_of(table, box(1, Boundary::wall, Geometry::surface));
+    Profile map = read_profile(table, box(1, Boundary::wall, Geometry::surface));
     for (int i = 0; i <= 200; ++i)
       ASSERT_NEAR(map(i / 200.0, i % 51 / 50.0), h(i / 200.0, i % 51 / 50.0), 1e-7);
   }
@@ -200,7 +202,7 @@ TEST(Property, ADamagedTableIsRefusedOrGivesAPositiveProfile) {
     const std::string bytes = dice.damaged(clean_table);
     const Case resolved = box(1.5, dice.below(2) == 0 ? Boundary::wall : Boundary::periodic);
     const std::string message = refusal([&] {
-      Profile profile = profile_of(text::decode(bytes, "p.csv"), resolved);
+      Profile profile = read_profile(text::decode(bytes, "p.csv"), resolved);
       for (int i = 0; i <= 15; ++i) EXPECT_GT(profile(0.1 * i, 0), 0) << bytes;
       ++accepted;
     });
