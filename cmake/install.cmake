@@ -12,6 +12,12 @@ install(DIRECTORY cases options DESTINATION ${data_folder})
 install(DIRECTORY jobs/slurm jobs/pbs DESTINATION ${data_folder}/jobs USE_SOURCE_PERMISSIONS)
 install(DIRECTORY postprocess/viscofilm DESTINATION ${data_folder}/postprocess
         PATTERN __pycache__ EXCLUDE)
+# Debian's Python looks here, under the package's prefix /usr.
+file(RELATIVE_PATH package_from_modules ${CMAKE_INSTALL_PREFIX}/lib/python3/dist-packages
+     ${CMAKE_INSTALL_FULL_DATADIR}/viscofilm/postprocess/viscofilm)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/installed/modules)
+file(CREATE_LINK ${package_from_modules} ${PROJECT_BINARY_DIR}/installed/modules/viscofilm SYMBOLIC)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/installed/modules/ DESTINATION lib/python3/dist-packages)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 

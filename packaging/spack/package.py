@@ -28,8 +28,10 @@ class Viscofilm(CMakePackage):
     depends_on("zlib-api")
     depends_on("muparser@2.3:")
     depends_on("utf8cpp@3:", type="build")
+    depends_on("random123", type="build")
     depends_on("python@3.10:", type="run", when="+post")
-    for module in ("h5py", "matplotlib", "numpy", "pillow", "pyyaml", "scipy"):
+    for module in ("h5py", "matplotlib", "numpy", "openpyxl", "pillow", "pyyaml", "scipy",
+                   "tifffile"):
         depends_on(f"py-{module}", type="run", when="+post")
 
     def cmake_args(self):

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,7 +36,8 @@ def test_a_run_without_a_frame_yet(post):
 def test_overview_is_drawn_beside_the_result_and_a_name_stays_text(post):
     write_result(r"_$\bad$.h5", times=(0,), series={"time": np.zeros(1)}, status="stopped")
     assert post("plot", r"_$\bad$.h5", "--dpi", 30).out == "_$\\bad$.png\n"
-    assert np.asarray(Image.open(r"_$\bad$.png")).std() > 10
+    post("plot", r"_$\bad$.h5", "-o", "a.svg")
+    assert r"_\$\bad\$.h5" in Path("a.svg").read_text()
 
 
 def test_axes_have_units_and_curves_the_data(tmp_path):

@@ -1,7 +1,10 @@
-"""Read, measure and draw the results of the viscofilm solver."""
+"""Run the viscofilm solver, and read, measure and draw its results."""
 
-from .errors import DamageError, InputError
+from .api import converge, run, sweep
+from .errors import DamageError, InputError, SolverError
 from .profile import Profile
 from .result import Frame, Result, Series, open
 
-__all__ = ["DamageError", "Frame", "InputError", "Profile", "Result", "Series", "open"]
+__version__ = "1.0.0"
+__all__ = ["DamageError", "Frame", "InputError", "Profile", "Result", "Series", "SolverError",
+           "converge", "open", "run", "sweep"]

@@ -12,6 +12,10 @@ class DamageError(InputError):
     """Values in a result are not those that the solver computed."""
 
 
+class SolverError(RuntimeError):
+    """A run has failed or was stopped. The message is the solver's."""
+
+
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     names = list(known)
     nearest = difflib.get_close_matches(name, names, n=1)

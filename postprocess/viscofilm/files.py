@@ -34,6 +34,12 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def yaml_number(value: float, digits: int = 6) -> str:
+    """Any YAML parser reads this as a number, which PyYAML does not do with 1e-06."""
+    text = f"{value:.{digits}g}"
+    return text if "." in text else text.replace("e", ".0e")
+
+
 def _cell(value: Any) -> Any:
     """NaN is an empty cell, and text that a spreadsheet would run as a formula stays text."""
     if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):

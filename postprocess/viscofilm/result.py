@@ -18,11 +18,13 @@ from .profile import Array, Profile
 
 if TYPE_CHECKING:
     import xarray
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 #: The usual fields. `Result.fields` has those of a result.
 FIELDS = ("h", "pressure", "Q", "R", "Q_y", "R_y")
 MOVING_MESH = ("x", "x_face")
+SUBSTRATE = "substrate_height"
 
 
 def _plain(value: Any) -> Any:
@@ -37,7 +39,8 @@ def _plain(value: Any) -> Any:
 def _with_numbers(node: Any) -> Any:
     """PyYAML reads 4e5 as text, where the solver reads a number."""
     if isinstance(node, dict):
-        return {key: item if key == "path" else _with_numbers(item) for key, item in node.items()}
+        return {key: item if key in ("path", "channel") else _with_numbers(item)
+                for key, item in node.items()}
     if isinstance(node, list):
         return [_with_numbers(item) for item in node]
     try:
@@ -49,12 +52,22 @@ def _with_numbers(node: Any) -> Any:
 def _field_order(name: str) -> tuple[Any, ...]:
     """h and pressure, then the memories of each mode, those along x first."""
     mode = re.search(r"\d+", name)
-    return name != "h", name != "pressure", int(mode[0]) if mode else 1, len(name), name
+    return (name == SUBSTRATE, name != "h", name != "pressure", int(mode[0]) if mode else 1,
+            len(name), name)
 
 
 def parse_case(text: str) -> dict[str, Any]:
     """A resolved case, as nested dictionaries."""
     return dict(_with_numbers(yaml.safe_load(text)))
+
+
+def setting_of(case: Mapping[str, Any], key: str, default: Any = None) -> Any:
+    node: Any = case
+    for part in key.split("."):
+        if not isinstance(node, dict) or part not in node:
+            return default
+        node = node[part]
+    return node
 
 
 class Series(Mapping[str, Array]):
@@ -104,6 +117,11 @@ class Frame:
         return self["h"]
 
     @property
+    def substrate(self) -> Array:
+        """The height of the substrate under each cell; h is counted from it."""
+        return self[SUBSTRATE] if SUBSTRATE in self.result.fields else np.zeros(self.result.shape)
+
+    @property
     def x(self) -> Array:
         checked = self.result.checked
         return checked.frame("x", self.index) if checked.file["x"].ndim == 2 else checked.axis("x")
@@ -141,6 +159,8 @@ class Result:
         self.path, self.file = path, file
         self.attrs: dict[str, Any] = {name: _plain(value) for name, value in file.attrs.items()}
         version = self.attrs.get("format_version")
+        if self.attrs.get("kind") == "scan":
+            raise InputError(f"{path} is an imported scan, not a result; give it as initial.path")
         if version is None:
             raise InputError(f"{path} is not a viscofilm result: it has no format_version")
         if version != FORMAT_VERSION:
@@ -182,6 +202,18 @@ class Result:
     def __repr__(self) -> str:
         return f"<viscofilm.Result {self.path}: {self.status}, {len(self)} frames of {self.shape}>"
 
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        from .report.summary import notebook_summary
+        return notebook_summary(self) if self.file else ""
+
+    def plot(self, kind: str | None = None, output: str | os.PathLike[str] | None = None,
+             **options: Any) -> "Figure":
+        """A picture, as `viscofilm-post plot` draws it. The options are its flags, such as
+        times=[1, 2] or xlim=(0, 5). It is saved only if there is an `output`."""
+        from .draw.kinds import Request, picture
+        return picture([self], Request(kind, **options), None if output is None else Path(output))
+
     def __len__(self) -> int:
         return self.times.size
 
@@ -212,12 +244,7 @@ class Result:
 
     def setting(self, key: str, default: Any = None) -> Any:
         """A case key by its dotted name, such as fluid.relaxation_time."""
-        node: Any = self.case
-        for part in key.split("."):
-            if not isinstance(node, dict) or part not in node:
-                return default
-            node = node[part]
-        return node
+        return setting_of(self.case, key, default)
 
     @property
     def precursor(self) -> float:
@@ -229,6 +256,10 @@ class Result:
         """λ1, or zero for a Newtonian fluid."""
         relaxation = float(self.setting("fluid.relaxation_time", 0))
         return relaxation if relaxation > self.setting("fluid.retardation_time", 0) else 0.0
+
+    @property
+    def has_thermal_noise(self) -> bool:
+        return bool(self.setting("thermal.energy") or self.setting("thermal.temperature"))
 
     @property
     def rupture_time(self) -> float:

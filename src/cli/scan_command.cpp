@@ -63,7 +63,7 @@ Scan read_as_case(const Arguments& arguments) {
                         resolved.initial.extend);
     shift = {start.shift(0), start.shift(1)};
   }
-  resolved.initial.scan.smooth_over = 0;
+  resolved.initial.scan.smooth_over = 0;  // smoothing would bias a fit to these values
   resolved.initial.path = arguments.input;
   const auto samples = open_samples(resolved, Quantity::measured_thickness);
 
@@ -75,10 +75,12 @@ Scan read_as_case(const Arguments& arguments) {
   for (double& value : scan.values) value *= resolved.scales.length;
   for (int axis = 0; axis < 2; ++axis) {
     scan.positions[axis] = samples->positions(axis, {0, scan.counts[axis]});
-    for (double& position : scan.positions[axis])
+    for (double& position : scan.positions[axis]) {
       position = (position - shift[axis]) * resolved.scales.length;
+    }
   }
-  scan.position_units.fill(scan.unit = resolved.scales.si ? "m" : "");
+  scan.unit = std::string(resolved.scales.si ? "m" : "");
+  scan.position_units.fill(scan.unit);
   return scan;
 }
 
@@ -99,6 +101,7 @@ Scan read_alone(const Arguments& arguments) {
 
 std::string in_words(const Scan& scan) {
   const auto unit = [](const std::string& symbol) {
+    if (read_numeral(symbol)) return ", in units of " + symbol;
     return symbol.empty() ? ", without a unit" : " " + symbol;
   };
   const bool map = scan.counts[1] > 1;

@@ -8,6 +8,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import yaml
+from runs.small_runs import load
 
 
 class Process(subprocess.Popen):
@@ -80,5 +82,18 @@ def viscofilm(start_viscofilm):
             f"exit status {done.returncode}, not {status}\n{done.stdout}\n{done.stderr}"
         )
         return done
+
+    return run
+
+
+@pytest.fixture
+def solve(viscofilm, tmp_path):
+    """solve({"time": {"end": 1}}, "-ts_dt", 0.1) runs a case and returns its whole result."""
+
+    def run(case, *words, **how):
+        (tmp_path / "case.yaml").write_text(yaml.safe_dump(case))
+        done = viscofilm("run", "case.yaml", "--overwrite", *words, **how)
+        assert "too few cells" not in done.stdout + done.stderr
+        return load(tmp_path / "case.h5")
 
     return run

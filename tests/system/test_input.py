@@ -130,7 +130,7 @@ def test_a_profile_is_found_beside_its_case(viscofilm, tmp_path):
     (tmp_path / "moved.yaml").write_text(viscofilm("check", folder / "case.yaml").stdout, "utf-8")
     viscofilm("run", "moved.yaml", *SMALL)
     x, h = frame(tmp_path / "moved.h5", 0)
-    assert h == pytest.approx(1 + 0.3 * np.cos(np.pi * x / 5), abs=1e-7)
+    assert h == pytest.approx(1 + 0.3 * np.sinc(1 / 128) * np.cos(np.pi * x / 5), abs=1e-7)
 
 
 def from_result(path):
@@ -142,7 +142,8 @@ def test_a_frame_starts_a_run_on_another_grid(viscofilm, film, tmp_path, mesh):
     viscofilm("run", film, *SMALL, "--set", f"domain={{mesh: {mesh}, cells: 200}}")
     viscofilm("run", film, *SMALL, *from_result("film.h5"), "--output", "next.h5", ranks=2)
     x, h = frame(tmp_path / "next.h5", 0)
-    assert h == pytest.approx(1 + 0.3 * np.cos(2 * np.pi * x / 82.7165), abs=1e-4)
+    cell_means = 1 + 0.3 * np.sinc(1 / 64) * np.cos(2 * np.pi * x / 82.7165)
+    assert h == pytest.approx(cell_means, abs=1e-4)
     assert resolved(viscofilm, film, *from_result("film.h5"))["initial"]["frame"] == 1
     done = viscofilm("check", film, *from_result("film.h5"), "--set", "initial.frame=2", status=2)
     assert "has 2 frames" in done.stderr

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -73,7 +74,13 @@ def test_the_debian_package_is_whole_and_names_its_dependencies(program, tmp_pat
     for name in ("libpetsc-real", "libhdf5-openmpi", "libyaml-cpp", "openmpi-bin", "python3-h5py"):
         assert name in depends
     call("dpkg-deb", "--extract", package, "root", cwd=tmp_path)
-    use_as_a_user_would(tmp_path / "root" / "usr", tmp_path)
+    usr = tmp_path / "root" / "usr"
+    use_as_a_user_would(usr, tmp_path)
+    # Where Debian's Python looks. The package finds the solver and the cases that came with it.
+    script = (f"import sys; sys.path.insert(0, {str(usr / 'lib/python3/dist-packages')!r}); "
+              "import viscofilm; print(viscofilm.__file__, viscofilm.run('stepped-film').status)")
+    module, status = call(sys.executable, "-I", "-c", script, cwd=tmp_path).split()
+    assert module.startswith(str(usr)) and status == "complete"
 
 
 def test_a_wrong_petsc_dir_is_refused_rather_than_passed_over(repository, tmp_path):

@@ -4,20 +4,7 @@ import math
 
 import numpy as np
 import pytest
-import yaml
-from runs.small_runs import load
 from scipy import special
-
-
-@pytest.fixture
-def solve(viscofilm, tmp_path):
-    def run(case):
-        (tmp_path / "case.yaml").write_text(yaml.safe_dump(case))
-        done = viscofilm("run", "case.yaml")
-        assert "too few cells" not in done.stdout + done.stderr
-        return load(tmp_path / "case.h5")
-
-    return run
 
 
 def assert_near(name, found, expected, bound):

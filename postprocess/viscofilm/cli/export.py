@@ -13,6 +13,7 @@ from ..files import Table, check_output, write_csv
 from ..measure import (Droplet, contact_line_motion, frame_measurements, measurements,
                        track_droplets)
 from ..result import Frame, Result, open
+from ..selection import chosen_frames
 from ..surface import tables
 from . import shared
 
@@ -93,7 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
         to_file = str(output) != "-"
         if to_file:
             check_output(output, (".csv",))
-        frames = shared.chosen_frames(result, arguments)
+        frames = chosen_frames(result, arguments.times, arguments.after_rupture)
         if frames and arguments.table not in BY_FRAME:
             raise InputError(f"--table {arguments.table} has no frames to choose from")
         write_csv(output if to_file else None,

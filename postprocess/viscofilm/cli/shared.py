@@ -5,9 +5,6 @@ import math
 import sys
 from typing import Any, Callable
 
-from ..errors import InputError
-from ..result import Frame, Result
-
 
 def finite(text: str) -> float:
     try:
@@ -84,16 +81,3 @@ def declare_times(parser: argparse.ArgumentParser) -> None:
 
 def warn(text: str) -> None:
     print(f"warning: {text}", file=sys.stderr)
-
-
-def chosen_frames(result: Result, arguments: argparse.Namespace) -> list[Frame]:
-    """The frames that --times and --after-rupture ask for; none if they are not given."""
-    if arguments.after_rupture and math.isnan(result.rupture_time):
-        raise InputError(f"--after-rupture: {result.path} has not ruptured")
-    indices = set()
-    for time in [*arguments.times, *(result.rupture_time + t for t in arguments.after_rupture)]:
-        frame = result.nearest(time)
-        if not math.isclose(frame.time, time, rel_tol=1e-7):
-            warn(f"{result.path} has no frame at t = {time:.8g}; taking t = {frame.time:.8g}")
-        indices.add(frame.index)
-    return [result[index] for index in sorted(indices)]

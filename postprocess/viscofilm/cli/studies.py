@@ -1,23 +1,22 @@
 """What the commands that run the solver share."""
 
 import argparse
-import os
 import re
 import shlex
-from dataclasses import replace
+import sys
 from pathlib import Path
-from typing import Any, Collection, Mapping, Sequence
+from typing import Any, Mapping, Sequence
 
-from ..errors import InputError, unknown
+from ..errors import unknown
 from ..solver import Solver
-from ..study.runner import Runner
+from ..study.runner import Runner, usual_jobs
 from ..study.runs import Run
 from . import shared
 
 #: What is shown unless --measure says otherwise, most telling first. The tables have everything.
 TELLING = ("rupture_time", "secondary_droplets", "secondary_height", "contact_line",
            "dynamic_angle", "drops", "drop_radius", "wet_fraction", "mean_wavenumber", "h_max",
-           "cox_voinov_exponent", "growth_rate", "h_min", "energy")
+           "cox_voinov_exponent", "growth_rate", "h_min", "evaporated", "energy")
 
 
 def assignment(text: str) -> tuple[str, str]:
@@ -55,30 +54,17 @@ def declare_study(parser: argparse.ArgumentParser, name: str) -> None:
 
 def runner(arguments: argparse.Namespace, alone: bool = False) -> Runner:
     """`alone` is for runs that are timed."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    jobs = arguments.jobs or (1 if alone else max((cores or 1) // arguments.ranks, 1))
+    jobs = arguments.jobs or (1 if alone else usual_jobs(arguments.ranks))
     return Runner(Solver.find(arguments.solver), jobs, arguments.ranks, arguments.launcher,
                   arguments.walltime, arguments.retry_failed)
 
 
 def base_run(arguments: argparse.Namespace) -> Run:
-    if not arguments.case.is_file():
-        raise InputError(f"{arguments.case}: no such file")
-    folder = arguments.folder or Path(f"{arguments.case.stem}-{arguments.command}")
-    return Run(folder, "", arguments.case, dict(arguments.set), tuple(arguments.petsc))
-
-
-def with_inputs(base: Run, resolved: dict[str, Any], varied: Collection[str] = ()) -> Run:
-    """Adds the files that the case names."""
-    sections = {"initial.path": resolved["initial"],
-                "substrate.pattern.path": resolved["substrate"].get("pattern", {})}
-    inputs = tuple(Path(section["path"]) for key, section in sections.items()
-                   if "path" in section and key not in varied)
-    tables = {"fluid.spectrum": resolved["fluid"].get("spectrum"),
-              "substrate.disjoining_pressure": resolved["substrate"].get("disjoining_pressure")}
-    replaced = {key.removesuffix(".path") for key in varied}
-    return replace(base, inputs=inputs, tables="".join(
-        str(table) for key, table in tables.items() if table and key not in replaced))
+    case = Solver.find(arguments.solver).locate(arguments.case)
+    if case != arguments.case and arguments.case.suffix:
+        print(f"note: there is no {arguments.case} here; using {case}", file=sys.stderr)
+    folder = arguments.folder or Path(f"{case.stem}-{arguments.command}")
+    return Run(folder, "", case, dict(arguments.set), tuple(arguments.petsc))
 
 
 def pass_on_warnings(runs: Sequence[Run]) -> None:

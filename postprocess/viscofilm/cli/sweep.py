@@ -1,16 +1,17 @@
 """viscofilm-post sweep"""
 
 import argparse
+from dataclasses import astuple
 from pathlib import Path
-from typing import Any, Mapping, Sequence
+from typing import Mapping, Sequence
 
 from ..draw import style
-from ..draw.studies import sweep_figure
+from ..draw.studies import band_figure, sweep_figure
 from ..errors import InputError
 from ..files import aligned, write_csv
-from ..result import open
+from ..result import Result, open
 from ..solver import DONE, SOLVER_FAILURE, STOPPED, Solver
-from ..study import sweep
+from ..study import ensemble, sweep
 from . import shared, studies
 
 OF_SOLVERS = ("solve_seconds", "steps", "newton_iterations", "krylov_iterations", "h_error",
@@ -38,6 +39,8 @@ def _axes(arguments: argparse.Namespace) -> dict[str, list[str]]:
         if key in axes or key in dict(arguments.set):
             raise InputError(f"{key} is given twice")
         axes[key] = sweep.parse_values(values)
+    solver = Solver.find(arguments.solver)
+    arguments.options_files = [solver.locate(path, "options") for path in arguments.options_files]
     for path in arguments.options_files:
         files = sorted(path.glob("*.opts")) if path.is_dir() else [path]
         if not files or not files[0].is_file():
@@ -55,15 +58,33 @@ def _drop_surface_options(axes: dict[str, list[str]], named: Sequence[Path]) -> 
         axes[sweep.OPTIONS] = kept
 
 
-def _resolve_any(solver: Solver, members: Sequence[sweep.Member]) -> dict[str, Any]:
-    """A mistake that the first, middle and last run share stops the sweep before it begins."""
-    refusals = []
-    for index in sorted({0, len(members) // 2, len(members) - 1}):
-        try:
-            return solver.resolve(members[index].run.case, members[index].run.settings)
-        except InputError as error:
-            refusals.append(error)
-    raise refusals[0]
+def _average_seeds(axes: Mapping[str, Sequence[str]], members: Sequence[sweep.Member],
+                   rows: Sequence[sweep.Row], names: Sequence[str], example: Result,
+                   picture: Path) -> list[ensemble.Group]:
+    """Writes the means over any seeds, and their histories."""
+    groups = ensemble.groups(axes, members, rows)
+    if not groups:
+        return groups
+    header = [*groups[0].point, "measurement", "runs", "mean", "deviation", "low_95", "high_95"]
+    table = [(name, [*group.point.values(), name, *astuple(mean)])
+             for group in groups for name, mean in group.means.items()]
+    print("\n" + aligned([header, *(row for name, row in table if name in names)]))
+    for group in groups:
+        for name in names:
+            if name in group.means and group.means[name].runs < len(group.runs):
+                shared.warn(f"only {group.means[name].runs} of the {len(group.runs)} runs of "
+                            f"{group.label or 'the sweep'} have {name}, so its mean is biased")
+    tables = picture.with_name("ensemble.csv"), picture.with_name("ensemble-history.csv")
+    write_csv(tables[0], header, (row for _, row in table))
+    histories = [ensemble.history(group) for group in groups]
+    write_csv(tables[1], [*groups[0].point, "time", *header[-6:]],
+              ([*group.point.values(), time, name, *astuple(mean)]
+               for group, history in zip(groups, histories)
+               for name, means in history.items() for time, mean in means.items()))
+    bands = picture.with_stem("ensemble")
+    style.save(band_figure(groups, histories, example), bands)
+    print(*tables, bands, sep="\n")
+    return groups
 
 
 def _collect(arguments: argparse.Namespace, axes: Mapping[str, Sequence[str]],
@@ -89,8 +110,10 @@ def _collect(arguments: argparse.Namespace, axes: Mapping[str, Sequence[str]],
     if names:
         picture = folder / f"sweep.{arguments.format}"
         complete = next(row["result"] for row in rows if row["status"] == "complete")
+        numbers = {key: sweep.numbers_on(key, members) for key in axes}
         with style.applied(), open(folder / complete) as example:
-            style.save(sweep_figure(axes, rows, names, example), picture)
+            means = _average_seeds(axes, members, rows, names, example, picture)
+            style.save(sweep_figure(axes, rows, names, example, numbers, means), picture)
         print(picture)
     if statuses == {"complete"}:
         return DONE
@@ -100,10 +123,10 @@ def _collect(arguments: argparse.Namespace, axes: Mapping[str, Sequence[str]],
 def run(arguments: argparse.Namespace) -> int:
     axes, base = _axes(arguments), studies.base_run(arguments)
     runner = studies.runner(arguments, alone=sweep.OPTIONS in axes)
-    resolved = _resolve_any(runner.solver, sweep.members(base, axes))
+    resolved = sweep.resolve_any(runner.solver, sweep.members(base, axes))
     if resolved["domain"]["geometry"] != "surface" and "domain.geometry" not in axes:
         _drop_surface_options(axes, arguments.options_files)
-    members = sweep.members(studies.with_inputs(base, resolved, axes), axes)
+    members = sweep.members(base.with_inputs(resolved, axes), axes)
     if sweep.OPTIONS in axes:
         members = sweep.with_references(members, resolved["time"]["tolerance"],
                                         runner.solver.high_order_options())

@@ -1,11 +1,10 @@
 """The motion of contact lines, and Cox-Voinov's law."""
 
 from math import isnan
-from typing import Any, Sequence
+from typing import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..errors import InputError
 from ..measure.contact_line import (Motion, contact_line_motion, cox_voinov, cube_excess,
@@ -29,15 +28,6 @@ def _law(axes: style.Axes, motion: Motion, angle: float, fit_times: Times | None
         ends = np.array(fit.capillary)
         axes.plot(ends, fit.prefactor * ends**fit.exponent, color=look["color"], linewidth=3,
                   alpha=0.45, label=f"{fit.exponent:.2f} ± {fit.uncertainty:.2f}")
-
-
-def _label_sparsely(axis: Any) -> None:
-    """Within a decade, Matplotlib's own labels of a logarithmic axis run into each other."""
-    low, high = axis.get_view_interval()
-    if high < 30 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 4 * low else MaxNLocator(3))
-        axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter(NullFormatter())
 
 
 def figure(results: Sequence[Result], fit_times: Times | None = None) -> Figure:
@@ -76,8 +66,6 @@ def figure(results: Sequence[Result], fit_times: Times | None = None) -> Figure:
         axes.set(xlabel="|Ca|", ylabel=rf"$|\theta_D^3 - \theta_{about}^3|$")
         if axes.dataLim.x1 > 0 and axes.dataLim.y1 > 0:
             axes.set(xscale="log", yscale="log")
-            for axis in (axes.xaxis, axes.yaxis):
-                _label_sparsely(axis)
         if axes.get_legend_handles_labels()[0]:
             axes.legend(title="slope", title_fontsize=8)
     if not rest_law.lines:

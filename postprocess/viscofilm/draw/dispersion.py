@@ -19,7 +19,8 @@ def figure(results: Sequence[Result], solver: Solver) -> Figure:
     """Runs that differ only in their wavenumber or grid share one curve."""
     families: dict[str, list[Result]] = {}
     for result in results:
-        keys = ("fluid", "substrate", "gravity", "units", "initial.thickness", "initial.height")
+        keys = ("fluid", "substrate", "gravity", "units", "initial.thickness", "initial.height",
+                "forcing", "heating", "evaporation")
         families.setdefault(repr([result.setting(key) for key in keys]), []).append(result)
     names = style.run_labels([family[0] for family in families.values()])
     picture = style.new_figure(5, 3.4)

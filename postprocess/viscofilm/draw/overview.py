@@ -21,7 +21,9 @@ def figure(result: Result) -> Figure:
         series.draw(right, result, "dynamic_angle")
         return picture
     series.draw_extremes(left, result)
-    series.draw(right, result, "max_relative_rate")
+    left_film = [name for name in ("evaporated", "outflow") if name in result.series]
+    usual = "energy" if result.has_thermal_noise else "max_relative_rate"
+    series.draw(right, result, left_film[0] if left_film else usual)
     if not isnan(result.rupture_time):
         right.axvline(result.rupture_time, **style.GUIDE)
     return picture

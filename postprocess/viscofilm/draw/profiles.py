@@ -6,10 +6,11 @@ from typing import Any, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..errors import InputError
 from ..measure.droplets import RUPTURED, find_droplets
 from ..profile import Array
-from ..result import Frame, Result
-from . import style
+from ..result import SUBSTRATE, Frame, Result
+from . import ground, style
 
 Span = tuple[float, float]
 
@@ -50,12 +51,24 @@ def over_runs(runs: Sequence[Sequence[Frame]]) -> list[Curve]:
             for index, frame in enumerate(frames)]
 
 
+def computed(result: Result, span: Span) -> Span:
+    """A view stops at an open end, past which nothing is known."""
+    if result.attrs["boundary"] != "open":
+        return span
+    length = result.length[0]
+    low, high = np.clip(span, -length * (result.geometry == "axisymmetric"), length)
+    if low == high:
+        raise InputError(f"{result.path} has open ends, and nothing lies beyond [0, {length:g}]")
+    return float(low), float(high)
+
+
 def points(frame: Frame, span: Span, field: str = "h") -> tuple[Array, Array]:
-    """What to draw of a field. Past a wall or a periodic end, h and p continue as they must."""
-    profile = frame.profile
-    if field in ("h", "pressure"):
-        values = profile if field == "h" else replace(profile, h=frame[field])
-        return style.thinned(*values.window(*span))
+    """What to draw of a field. Past a wall or a periodic end, h and p continue as they must.
+    The film is drawn on its substrate."""
+    profile, span = frame.profile, computed(frame.result, span)
+    if field in ("h", "pressure", SUBSTRATE):
+        values = profile.h + frame.substrate if field == "h" else frame[field]
+        return style.thinned(*replace(profile, h=values).window(*span))
     x = profile.faces[1:]
     inside = (x >= span[0]) & (x <= span[1])
     return style.thinned(x[inside], frame[field][inside])
@@ -93,13 +106,25 @@ def close_up(frames: Sequence[Frame]) -> tuple[Span, float | None]:
     return (min(edges, default=0) - margin, max(edges, default=length) + margin), top
 
 
+def label(result: Result, field: str = "h") -> str:
+    if field == "h" and ground.has_topography(result):
+        return style.with_units("$h + s$", result.units("h"))
+    return style.label(result, field)
+
+
 def draw(axes: style.Axes, curves: Sequence[Curve], span: Span | None = None,
          top: float | None = None, field: str = "h") -> None:
     result = curves[0].frame.result
     span = span or (0, max(curve.frame.result.length[0] for curve in curves))
     for curve in curves:
         axes.plot(*points(curve.frame, span, field), label=curve.label, **curve.look)
-    axes.set(xlim=span, xlabel=style.label(result, "x"), ylabel=style.label(result, field))
+    axes.set(xlim=span, xlabel=style.label(result, "x"), ylabel=label(result, field))
+    keys = ("substrate.pattern", "substrate.height")
+    grounds = {repr([curve.frame.result.setting(key) for key in keys]) for curve in curves}
+    if len(grounds) == 1:
+        ground.under_profile(axes, curves[-1].frame, computed(result, span), field == "h")
+    if any(ground.has_topography(curve.frame.result) for curve in curves):
+        return
     if field == "h" and (top or axes.dataLim.y0 < axes.dataLim.y1 / 2):
         axes.set_ylim(0, top)
 
@@ -108,6 +133,7 @@ def draw_with_close_up(whole: style.Axes, near: style.Axes, curves: Sequence[Cur
                        span: Span | None = None, zoom: Span | None = None,
                        field: str = "h") -> None:
     zoom, top = (zoom, None) if zoom else close_up([curve.frame for curve in curves])
+    zoom = computed(curves[0].frame.result, zoom)
     draw(whole, curves, span, field=field)
     draw(near, curves, zoom, top if field == "h" else None, field)
     whole.axvspan(*zoom, color="0.93", zorder=0, linewidth=0)

@@ -12,6 +12,7 @@ from ..measure import frame_measurements, track_droplets
 from ..measure.summary import is_drop
 from ..result import Result
 from . import style
+from .prefixes import quantity
 
 _LOGARITHMIC = ("dt", "max_relative_rate", "h_min")
 
@@ -31,6 +32,9 @@ def draw(axes: style.Axes, result: Result, name: str, **look: object) -> None:
             shown &= values > positive.max() * 1e-12
             axes.set_yscale("log")
     axes.plot(*style.thinned(time[shown], values[shown]), **look)
+    # Round-off would otherwise fill the panel, and look like a loss.
+    if name == "mass":
+        axes.update_datalim([(time[-1], values[0] * share) for share in (0.99, 1.01)], False)
 
 
 def draw_extremes(axes: style.Axes, result: Result) -> None:
@@ -40,7 +44,7 @@ def draw_extremes(axes: style.Axes, result: Result) -> None:
     axes.set_ylabel(style.label(result, "h"))
     axes.legend()
     if not isnan(result.rupture_time):
-        axes.set_title("rupture at " + style.time_label(result, result.rupture_time))
+        axes.set_title("rupture at $t_r$ = " + quantity(result.rupture_time, result.units("time")))
         axes.axvline(result.rupture_time, **style.GUIDE)
 
 

@@ -3,7 +3,7 @@
 import textwrap
 from math import nan
 from pathlib import Path
-from typing import Mapping, Sequence
+from typing import Any, Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,18 +11,12 @@ from matplotlib.ticker import MaxNLocator
 
 from ..measure import units_of
 from ..result import Result
+from ..study.ensemble import SEEDS, Group, History, Mean
 from ..study.extrapolation import Estimate
 from ..study.sweep import OPTIONS, Row
 from . import style
 
 MARKERS = "osD^v<>"
-
-
-def _numbers(values: Sequence[str]) -> list[float] | None:
-    try:
-        return [float(value) for value in values]
-    except ValueError:
-        return None
 
 
 def _decades(values: Sequence[float]) -> bool:
@@ -36,32 +30,86 @@ def _name(key: str, value: str) -> str:
     return f"{style.symbol(key)} = {style.literal(value)}"
 
 
+def _floats(values: Sequence[str]) -> dict[str, float]:
+    try:
+        return {value: float(value) for value in values}
+    except ValueError:
+        return {}
+
+
+def _band(axes: style.Axes, x: Sequence[float], means: Sequence[Mean], **look: Any) -> None:
+    """The means, within their 95% confidence band, or with its bars if they are not joined."""
+    middle, low, high = (np.array([getattr(mean, part) for mean in means])
+                         for part in ("mean", "low", "high"))
+    axes.plot(x, middle, **look)
+    if look["linestyle"] and len(x) > 1:
+        axes.fill_between(x, low, high, color=look["color"], alpha=0.2, linewidth=0)
+    else:
+        axes.vlines(x, low, high, color=look["color"])
+
+
+def band_figure(groups: Sequence[Group], histories: Sequence[History], example: Result) -> Figure:
+    names = next(filter(None, histories))
+    picture = style.new_figure(9, 3)
+    for axes, name in zip(picture.subplots(1, len(names)), names):
+        for index, (group, history) in enumerate(zip(groups, histories)):
+            means = history.get(name, {})
+            _band(axes, list(means), list(means.values()), marker="." if len(means) < 15 else "",
+                  label=", ".join(_name(*pair) for pair in group.point.items()),
+                  **style.run_style(index))
+        axes.set(xlabel=style.label(example, "time"), ylabel=style.named(name, example))
+    picture.suptitle(f"Means over {len(groups[0].runs)} seeds, with 95% confidence bands")
+    if len(groups) > 1:
+        picture.axes[0].legend()
+    return picture
+
+
 def sweep_figure(axes_values: Mapping[str, Sequence[str]], rows: Sequence[Row],
-                 names: Sequence[str], example: Result) -> Figure:
-    """A panel for each measurement, over the longest axis of numbers, else the longest."""
-    along = max(axes_values, key=lambda key: (len(axes_values[key]) > 1,
-                                              bool(_numbers(axes_values[key])),
-                                              len(axes_values[key])))
-    values, numbers = list(axes_values[along]), _numbers(axes_values[along])
+                 names: Sequence[str], example: Result,
+                 axes_numbers: Mapping[str, Mapping[str, float]] | None = None,
+                 groups: Sequence[Group] = ()) -> Figure:
+    """A panel for each measurement, over the longest axis of numbers, else the longest.
+    With `groups` that differ, it shows their means in place of the runs."""
+    known = axes_numbers or {key: _floats(values) for key, values in axes_values.items()}
+    averaged = len(groups) > 1
+    keys = list(groups[0].point if averaged else axes_values)
+    along = max(keys, key=lambda key: (len(axes_values[key]) > 1, bool(known[key]),
+                                       len(axes_values[key])))
+    values, numbers = list(axes_values[along]), list(known[along].values())
+    places = known[along] or {value: place for place, value in enumerate(values)}
+    points: Sequence[Row] = [{**each.point, **each.means} for each in groups] if averaged else rows
     lines: dict[str, list[Row]] = {}
-    for row in sorted(rows, key=lambda row: float(row[along]) if numbers else 0):
-        name = ", ".join(_name(key, row[key]) for key in axes_values if key != along)
+    for row in sorted((row for row in points if row[along] in places),
+                      key=lambda row: places[row[along]]):
+        name = ", ".join(_name(key, row[key]) for key in keys if key != along)
         lines.setdefault(name, []).append(row)
+    joined = bool(numbers) and along not in SEEDS
     picture, panels = style.panels(len(names))
     for axes, name in zip(panels, names):
         for index, (label, line) in enumerate(lines.items()):
-            x = [float(row[along]) if numbers else values.index(row[along]) for row in line]
-            look = style.run_style(index) | ({} if numbers else {"linestyle": ""})
-            axes.plot(x, [row.get(name, nan) for row in line], label=label,
-                      marker=MARKERS[index % len(MARKERS)], **look)
+            x = [places[row[along]] for row in line]
+            look = {"label": label, "marker": MARKERS[index % len(MARKERS)],
+                    **style.run_style(index), **({} if joined else {"linestyle": ""})}
+            if averaged:
+                _band(axes, x, [row.get(name, Mean(0, nan, nan, nan, nan)) for row in line], **look)
+            else:
+                axes.plot(x, [row.get(name, nan) for row in line], **look)
+        if len(groups) == 1 and (mean := groups[0].means.get(name)):
+            axes.axhline(mean.mean, **style.GUIDE)
+            if mean.runs > 1:
+                axes.axhspan(mean.low, mean.high, color="0.9", zorder=0, linewidth=0)
         axes.set_ylabel(style.named(name, example))
         if _decades([row.get(name, nan) for row in rows]):
             axes.set_yscale("log")
-        elif all(isinstance(row.get(name, 0), int) for row in rows):
+        elif not averaged and all(isinstance(row.get(name, 0), int) for row in rows):
             axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         if numbers:
             axes.set(xlabel=style.named(along, example),
-                     xscale="log" if _decades(numbers) else "linear")
+                     xscale="log" if joined and _decades(numbers) else "linear")
+            axes.update_datalim([(number, 1) for number in numbers], updatey=False)
+            axes.autoscale_view()
+            if along in SEEDS:
+                axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         else:
             ticks = [_name(along, v) if along == OPTIONS else style.literal(v) for v in values]
             axes.set_xticks(range(len(values)), ticks, rotation=30, ha="right")

@@ -1,5 +1,6 @@
 """The look that all pictures share, and the way that they are labelled and saved."""
 
+import io
 import re
 from pathlib import Path
 from typing import Any, ContextManager, Sequence
@@ -13,6 +14,8 @@ from ..measure.materials import modes
 from ..measure.units import units_of
 from ..profile import Array
 from ..result import Result
+from .finishing import finish
+from .prefixes import quantity
 
 Axes = Any  # Matplotlib 3.6 has no types
 
@@ -36,6 +39,9 @@ _SYMBOLS = {
     "fluid.relaxation_time": r"$\lambda_1$", "fluid.retardation_time": r"$\lambda_2$",
     "substrate.slip_length": "$b$", "substrate.precursor": "$h_*$",
     "substrate.contact_angle": r"$\theta_e$", "gravity.strength": "$G$",
+    "forcing.shear": "$S_0$", "forcing.rotation": r"$\Omega$", "heating.marangoni": "Ma",
+    "heating.biot": "$B$", "evaporation.rate": "$E_0$", "evaporation.kelvin": r"$\beta$",
+    "thermal.energy": "$k_B T$", "thermal.temperature": "$T$", "substrate_height": "$s$",
     "time": "$t$", "x": "$x$", "y": "$y$", "h": "$h$", "pressure": "$p$", "Q": "$Q$", "R": "$R$",
     "newton_iterations": "Newton iterations", "krylov_iterations": "Krylov iterations",
     "cox_voinov_exponent": "Cox-Voinov exponent", "h_error": "relative error of $h$",
@@ -46,13 +52,27 @@ _SYMBOLS = {
 }
 
 
+class Picture(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
+def png(figure: Figure, dpi: float = 110) -> bytes:
+    stream = io.BytesIO()
+    with applied():
+        finish(figure).savefig(stream, format="png", dpi=dpi)
+    return stream.getvalue()
+
+
 def applied() -> ContextManager[None]:
     return matplotlib.rc_context(_SETTINGS)
 
 
 def new_figure(width: float = 6.8, height: float = 4.0) -> Figure:
     """Sizes are in inches; the default width is that of a journal's page."""
-    return Figure(figsize=(width, height), layout="constrained")
+    return Picture(figsize=(width, height), layout="constrained")
 
 
 def panels(count: int) -> tuple[Figure, list[Axes]]:
@@ -63,6 +83,7 @@ def panels(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def save(figure: Figure, path: Path, dpi: float = 200) -> None:
+    finish(figure)
     with replacing(path) as draft:
         figure.savefig(draft, dpi=dpi)
 
@@ -89,9 +110,7 @@ def named(name: str, result: Result) -> str:
 
 
 def _setting(result: Result, key: str) -> str:
-    units = units_of(key, result)
-    ending = "°" if units == "degree" else f" {units}"
-    return f"{symbol(key)} = {result.setting(key, 0):g}{ending}".rstrip()
+    return f"{symbol(key)} = {quantity(result.setting(key, 0), units_of(key, result))}"
 
 
 def label(result: Result, dataset: str) -> str:
@@ -101,7 +120,14 @@ def label(result: Result, dataset: str) -> str:
 
 
 def time_label(result: Result, time: float) -> str:
-    return f"$t$ = {time:.6g} {literal(result.units('time'))}".rstrip()
+    """Unlike that of any other frame. Where six digits are too few, it counts from rupture."""
+    others = result.times[result.times != time]
+    gap = np.abs(others - time).min(initial=np.inf)
+    units, start, origin = literal(result.units("time")), "$t$ = ", 0.0
+    if gap < 2e-5 * time and time > result.rupture_time:
+        start, origin = "$t$ = $t_r$ + ", result.rupture_time
+    digits = int(np.clip(np.log10(max(2 * (time - origin) / gap, 1)) + 2, 6, 17))
+    return start + quantity(time - origin, units, digits)
 
 
 def age_label(result: Result) -> str:

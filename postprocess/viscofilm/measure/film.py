@@ -21,7 +21,9 @@ def growth_rate(result: Result) -> float:
     That stage lasts while the amplitude is below 2% of the thickness and within a factor of 100
     of its start. Its first half is left out because the stress may still be relaxing.
     """
-    if result.setting("initial.shape") != "film" or result.setting("initial.noise", 0):
+    disturbed = (result.setting("initial.noise", 0) or result.has_thermal_noise
+                 or result.setting("substrate.height"))
+    if result.setting("initial.shape") != "film" or disturbed:
         return nan
     time, low, high = (result.series[name] for name in ("time", "h_min", "h_max"))
     amplitude = (high - low) / (high + low)
@@ -88,7 +90,8 @@ class Strain:
 
 def strain(result: Result) -> Strain:
     time, rate = result.series["time"], result.series["max_relative_rate"]
-    if not np.isfinite(rate).any():
+    # Under thermal noise h has no rate: the shorter the step, the faster it seems.
+    if result.has_thermal_noise or not np.isfinite(rate).any():
         return Strain(nan, nan, nan, None)
     relaxation, peak = longest_relaxation_time(result), int(np.nanargmax(rate))
     past = time[relaxation * rate > WEISSENBERG_LIMIT]

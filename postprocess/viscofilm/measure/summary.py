@@ -54,7 +54,7 @@ def frame_measurements(frame: Frame) -> dict[str, float]:
 
 def _contact_line(result: Result, fit_times: tuple[float, float] | None) -> dict[str, float]:
     motion = contact_line_motion(result)
-    if motion is None or not has_contact_line(result):
+    if motion is None or not has_contact_line(result) or result.has_thermal_noise:
         return {}
     values = {"contact_line": motion.position[-1], "contact_line_speed": motion.speed[-1],
               "capillary_number": motion.capillary[-1], "dynamic_angle": motion.angle[-1],
@@ -76,9 +76,12 @@ def measurements(result: Result, fit_times: tuple[float, float] | None = None) -
     values = {"rupture_time": result.rupture_time}
     if series.rows:
         strained = strain(result)
+        left = {name: series[name] for name in ("evaporated", "outflow") if name in series}
+        held = sum(left.values(), series["mass"])
+        values |= {name: column[-1] for name, column in left.items()}
         values |= {"growth_rate": growth_rate(result), "end_time": series["time"][-1],
                    **{name: series[name][-1] for name in ("h_min", "h_max", "energy")},
-                   "mass_drift": np.abs(series["mass"] / series["mass"][0] - 1).max(),
+                   "mass_drift": np.abs(held / held[0] - 1).max(),
                    "max_relative_rate": strained.rate, "weissenberg": strained.weissenberg}
     if len(result):
         values |= frame_measurements(result[-1]) | _contact_line(result, fit_times)

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import tempfile
+import threading
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,6 +17,12 @@ from .runs import Run
 
 #: Two Ctrl-Cs within this many seconds are one, passed on by a script.
 ECHO_SECONDS = 2
+
+
+def usual_jobs(ranks: int) -> int:
+    """As many runs at once as the cores allow."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max((cores or 1) // ranks, 1)
 
 
 def _written_at(run: Run) -> int | None:
@@ -46,6 +53,7 @@ class Runner:
     launcher: Sequence[str] | None = None  # what stands before the number of ranks
     walltime: str | None = None
     retry_failed: bool = False
+    quiet: bool = False
 
     def __post_init__(self) -> None:
         self._active: list[_Job] = []
@@ -57,7 +65,7 @@ class Runner:
         runs = list({run.result: run for run in runs}.values())
         waiting = [run for run in runs if self._is_due(run)]
         finished = len(runs) - len(waiting)
-        if finished:
+        if finished and not self.quiet:
             print(f"keeping {finished} of {len(runs)} runs from before", file=sys.stderr)
         stopped = False
         with tempfile.TemporaryDirectory() as self._scratch, self._passing_on_signals():
@@ -68,10 +76,16 @@ class Runner:
                 for job in self._wait_briefly():
                     stopped |= job.stopped()
                     finished += 1
-                    self._report(job, f"[{finished}/{len(runs)}]")
+                    if not self.quiet:
+                        self._report(job, f"[{finished}/{len(runs)}]")
         if all(run.outcome().status == "complete" for run in runs):
             return DONE
         return STOPPED if self._stopping or stopped else SOLVER_FAILURE
+
+    def raise_if_interrupted(self) -> None:
+        """After `complete`, which has let the runs save themselves first."""
+        if self._stopping:
+            raise KeyboardInterrupt
 
     def _wait_briefly(self) -> list[_Job]:
         """Returns the jobs that have ended."""
@@ -131,7 +145,8 @@ class Runner:
 
         numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2)
         before = {number: signal.signal(number, pass_on) for number in numbers
-                  if signal.getsignal(number) != signal.SIG_IGN}
+                  if signal.getsignal(number) != signal.SIG_IGN
+                  and threading.current_thread() is threading.main_thread()}
         try:
             yield
         finally:

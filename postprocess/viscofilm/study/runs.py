@@ -3,15 +3,15 @@
 import hashlib
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Mapping
+from typing import Any, Collection, Mapping
 
 from ..errors import InputError
 from ..measure import measurements
-from ..result import open
-from ..solver import complaint
+from ..result import open, setting_of
+from ..solver import complaint, warnings_in
 
 COSTS = ("solve_seconds", "steps", "rejected_steps", "newton_iterations", "krylov_iterations")
 
@@ -50,9 +50,21 @@ class Run:
             digest.update(_contents(path))
         digest.update(self.tables.encode())
         for before, word in zip(("", *self.options), self.options):
-            digest.update(_contents(Path(word)) if before == "-options_file" else word.encode())
+            contents = _contents(Path(word)) if before == "-options_file" else b""
+            digest.update(contents or word.encode())
         name = re.sub(r"[^A-Za-z0-9.=+-]+", "_", self.label).strip("_.-")[:100]
         return self.folder / f"{name}-{digest.hexdigest()[:8]}.h5"
+
+    def with_inputs(self, resolved: Mapping[str, Any], varied: Collection[str] = ()) -> "Run":
+        """Adds the files that the case names."""
+        replaced = {key.removesuffix(".path") for key in varied}
+        paths = (setting_of(resolved, key) for key in
+                 ("initial.path", "substrate.pattern.path", "substrate.height.path")
+                 if key not in varied)
+        tables = (setting_of(resolved, key) for key in
+                  ("fluid.spectrum", "substrate.disjoining_pressure") if key not in replaced)
+        return replace(self, inputs=tuple(Path(path) for path in paths if path),
+                       tables="".join(str(table) for table in tables if table))
 
     @property
     def log(self) -> Path:
@@ -69,9 +81,7 @@ class Run:
 
     def warnings(self) -> list[str]:
         """What the solver warned of, such as an unused option or too few cells."""
-        lines = self.log.read_text("utf-8", "replace").splitlines() if self.log.exists() else []
-        return list(dict.fromkeys(line.removeprefix("warning: ") for line in lines
-                                  if line.startswith("warning: ")))
+        return warnings_in(self.log.read_text("utf-8", "replace")) if self.log.exists() else []
 
     def outcome(self, measured: bool = False) -> Outcome:
         """With `measured`, a complete run comes with its measurements and costs."""

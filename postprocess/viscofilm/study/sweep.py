@@ -14,6 +14,7 @@ import yaml
 
 from ..errors import InputError
 from ..result import Result, open
+from ..solver import Solver
 from .runs import Run
 
 OPTIONS = "options"  # the axis of solver option files
@@ -88,6 +89,17 @@ def members(base: Run, axes: Mapping[str, Sequence[str]]) -> list[Member]:
     return found
 
 
+def resolve_any(solver: Solver, sweep: Sequence[Member]) -> dict[str, Any]:
+    """A mistake that the first, middle and last run share stops the sweep before it begins."""
+    refusals = []
+    for index in sorted({0, len(sweep) // 2, len(sweep) - 1}):
+        try:
+            return solver.resolve(sweep[index].run.case, sweep[index].run.settings)
+        except InputError as error:
+            refusals.append(error)
+    raise refusals[0]
+
+
 def with_references(sweep: Sequence[Member], tolerance: float,
                     options: tuple[str, ...]) -> list[Member]:
     """Gives each member the same case at a tighter tolerance than any in the sweep."""
@@ -111,6 +123,21 @@ def errors(result: Result, reference: Result) -> dict[str, float]:
         differences.append(float(np.abs(frame.h - h).max() / h.max()))
     return {"h_error": max(differences),
             "rupture_time_error": abs(result.rupture_time - reference.rupture_time)}
+
+
+def numbers_on(key: str, sweep: Sequence[Member]) -> dict[str, float]:
+    """The values of an axis as numbers in the case's units, as the solver has read "20 nm".
+    Empty unless every value that has a result is a number."""
+    found: dict[str, Any] = {}
+    for member in sweep:
+        text = member.point[key]
+        with suppress(ValueError):
+            found.setdefault(text, float(text))
+        if text not in found:
+            with suppress(InputError), open(member.run.result) as result:
+                found[text] = result.setting(key)
+    numeric = all(isinstance(value, (int, float)) for value in found.values())
+    return found if numeric else {}
 
 
 def table(sweep: Sequence[Member]) -> tuple[list[str], list[Row]]:

@@ -4,7 +4,7 @@ from typing import Any, Iterator, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from ..draw import series, style
 from ..measure import frame_measurements
@@ -69,10 +69,7 @@ def _spectra(axes: style.Axes, runs: Sequence[Sequence[Frame]]) -> None:
     axes.set(xlabel=_label(first, "$k$", -1), ylabel=_label(first, "power spectrum $S$", 4))
     if any(len(line.get_xdata()) for line in axes.lines):
         axes.set(xscale="log", yscale="log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))  # k spans few decades
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.xaxis.set_minor_formatter("")
-    axes.legend(loc="lower left")
+    axes.legend()
 
 
 def spectrum_figure(runs: Sequence[Sequence[Frame]]) -> Figure:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ..draw import style
+from ..draw import ground, style
 from ..draw.animation import Scene
 from ..result import Frame, Result
 
@@ -15,14 +15,14 @@ SLENDEREST = 4
 
 
 def telling_frames(result: Result, count: int) -> list[Frame]:
-    """Frames at even steps of change rather than of time, ending with the last."""
+    """Frames at even steps of change rather than of time, from the first to the last."""
     frames = result.spread(40)
     if len(frames) <= count:
         return frames
     changes = [np.std(after.h - before.h) for before, after in zip(frames, frames[1:])]
     travelled = np.cumsum([0, *changes])
-    chosen = {len(frames) - 1}
-    for goal in np.linspace(0, travelled[-1], count + 1)[1:-1]:
+    chosen = {0, len(frames) - 1}
+    for goal in np.linspace(0, travelled[-1], count)[1:-1]:
         nearest_first = np.argsort(np.abs(travelled - goal)).tolist()
         chosen.add(next(index for index in nearest_first if index not in chosen))
     return [frames[index] for index in sorted(chosen)]
@@ -46,6 +46,7 @@ def _draw(axes: style.Axes, frame: Frame, field: str, scale: Normalize) -> Any:
              title=style.time_label(result, frame.time))
     axes.set_box_aspect(_shape(result))
     axes.spines[:].set_visible(False)
+    ground.over_map(axes, frame)
     return axes.imshow(frame[field], origin="lower", extent=(0, width, 0, height), norm=scale,
                        aspect="auto", interpolation="hanning", interpolation_stage="data")
 
@@ -67,6 +68,8 @@ def draw_grid(picture: Any, rows: Sequence[Sequence[Frame]], field: str = "h") -
                 axes.set(xlabel="", xticklabels=[])
     picture.colorbar(image, ax=panels, label=style.label(frames[0].result, field), shrink=0.8,
                      aspect=15 * len(rows), pad=0.02)
+    if key := ground.map_key(frames[0].result):
+        picture.supxlabel(key, fontsize=8)
     return panels
 
 

@@ -1,0 +1,93 @@
+"""Measurements with what was fitted to them."""
+
+from typing import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..inference.film_model import Measurement, sampled
+from ..inference.fit import Fit
+from ..inference.spectrum import Spectrum, Sweep
+from ..measure import units_of
+from ..result import Result
+from . import style
+from .prefixes import prefixed
+
+
+def sweep_fit_figure(data: Sweep, spectrum: Spectrum) -> Figure:
+    picture = style.new_figure(5, 4.6)
+    moduli, misfit = picture.subplots(2, sharex=True, height_ratios=(3, 1))
+    curve = spectrum.sweep(np.geomspace(data.frequency[0], data.frequency[-1], 300))
+    fitted = spectrum.sweep(data.frequency)
+    for index, (part, name) in enumerate((("storage", "$G'$"), ("loss", "$G''$"))):
+        points = {"color": style.COLOURS[index], "marker": "os"[index], "linestyle": "",
+                  "fillstyle": "none"}
+        moduli.plot(data.frequency, getattr(data, part), label=f"{name} measured", **points)
+        if getattr(curve, part).any():
+            moduli.plot(curve.frequency, getattr(curve, part), label=f"{name} fitted",
+                        **style.run_style(index))
+        misfit.plot(data.frequency, 100 * (getattr(fitted, part) / getattr(data, part) - 1),
+                    **points)
+    if spectrum.times.size:
+        moduli.plot(1 / spectrum.times, spectrum.moduli, "k+", markersize=7,
+                    label=r"modes: $G_i$ at $1/\tau_i$")
+    moduli.set(xscale="log", yscale="log", ylabel="modulus (Pa)")
+    moduli.legend()
+    misfit.axhline(0, **style.GUIDE)
+    misfit.set(xlabel=r"$\omega$ (rad/s)", ylabel="fit − data (%)")
+    return picture
+
+
+def _values(fit: Fit, result: Result) -> str:
+    said = []
+    for name, value, error in zip(fit.names, fit.estimate.values, fit.estimate.errors):
+        units, scale = prefixed(abs(value), units_of(name.partition("[")[0], result))
+        said.append(f"{style.symbol(name)} = {value / scale:.4g} ± {error / scale:.2g} {units}")
+    return "\n".join(",  ".join(text.strip() for text in said[first:first + 2])
+                     for first in range(0, len(said), 2))
+
+
+def _profiles(result: Result, data: Sequence[Measurement], top: bool) -> Figure:
+    picture = style.new_figure(6.8, 4.8)
+    films, misfit = picture.subplots(2, sharex=True, height_ratios=(3, 1))
+    x = np.linspace(0, result.length[0], 1500)
+    films.plot(x, sampled(result[0], x, None, top), label="start", **style.GUIDE)
+    for each, colour in zip(data, style.time_colours(len(data))):
+        frame = result.nearest(each.time)
+        points = {"color": colour, "marker": ".", "linestyle": "",
+                  "markersize": 3 if each.x.size > 40 else 8}
+        films.plot(*style.thinned(each.x, each.h), alpha=0.6, **points)
+        films.plot(x, sampled(frame, x, None, top), color=colour,
+                   label=style.time_label(result, frame.time))
+        misfit.plot(*style.thinned(each.x, sampled(frame, each.x, None, top) - each.h), **points)
+    films.set(title="dots: measured; lines: fitted",
+              ylabel=style.with_units("$h + s$" if top else "$h$", result.units("h")))
+    films.legend()
+    misfit.axhline(0, **style.GUIDE)
+    misfit.set(xlabel=style.label(result, "x"),
+               ylabel=style.with_units("fit − data", result.units("h")))
+    return picture
+
+
+def _maps(result: Result, data: Sequence[Measurement], top: bool) -> Figure:
+    picture = style.new_figure(9, 0.6 + 2.5 * len(data))
+    for row, each in zip(picture.subplots(len(data), 3, squeeze=False), data):
+        frame = result.nearest(each.time)
+        fitted = sampled(frame, each.x, each.y, top)
+        heights = {"vmin": each.h.min(), "vmax": each.h.max()}
+        most = np.abs(fitted - each.h).max()
+        for axes, values, name, look in zip(
+                row, (each.h, fitted, fitted - each.h), ("measured", "fitted", "fit − data"),
+                (heights, heights, {"vmin": -most, "vmax": most, "cmap": "RdBu_r"})):
+            image = axes.pcolormesh(each.x, each.y, values, shading="nearest", rasterized=True,
+                                    **look)
+            picture.colorbar(image, label=style.label(result, "h"))
+            axes.set(xlabel=style.label(result, "x"), ylabel=style.label(result, "y"),
+                     title=f"{name}, {style.time_label(result, frame.time)}")
+    return picture
+
+
+def overlay_figure(result: Result, data: Sequence[Measurement], fit: Fit, top: bool) -> Figure:
+    picture = (_maps if result.geometry == "surface" else _profiles)(result, data, top)
+    picture.suptitle(_values(fit, result))
+    return picture

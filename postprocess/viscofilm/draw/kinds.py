@@ -1,0 +1,133 @@
+"""Chooses and draws a picture of some results."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Sequence
+
+from matplotlib.figure import Figure
+
+from ..errors import InputError, unknown
+from ..files import check_output
+from ..result import Result
+from ..selection import chosen_frames
+from ..solver import Solver
+from ..surface import charts, maps
+from . import contact_line, dispersion, overview, profiles, series, spacetime, style
+from .finishing import finish
+
+#: The kinds of picture, with the flags that each takes. Without --kind, the first that takes all
+#: the given flags is drawn.
+KINDS = {
+    "overview": (),
+    "profiles": ("times", "after_rupture", "field", "xlim", "zoom"),
+    "series": ("series",),
+    "spacetime": ("xlim", "since_rupture"),
+    "droplets": (),
+    "contact-line": ("fit_times",),
+    "dispersion": (),
+}
+SURFACE_KINDS = {
+    "overview": (),
+    "maps": ("times", "after_rupture", "field"),
+    "series": ("series",),
+    "droplets": (),
+    "minkowski": ("times", "after_rupture"),
+    "spectrum": ("times", "after_rupture"),
+    "dispersion": (),
+}
+SINGLE = ("overview", "spacetime")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The flags of `viscofilm-post plot`."""
+
+    kind: str | None = None
+    times: Sequence[float] = ()
+    after_rupture: Sequence[float] = ()
+    field: str | None = None
+    series: Sequence[str] = ()
+    since_rupture: bool = False
+    fit_times: profiles.Span | None = None
+    xlim: profiles.Span | None = None
+    zoom: profiles.Span | None = None
+    title: str | None = None
+    dpi: float = 200
+    solver: str | None = None
+
+
+def kind_of(results: Sequence[Result], request: Request) -> str:
+    if request.kind and request.kind not in KINDS | SURFACE_KINDS:
+        raise unknown("kind of picture", request.kind, KINDS | SURFACE_KINDS)
+    surfaces = {result.geometry == "surface" for result in results}
+    if len(surfaces) > 1 and not (request.series or request.kind in ("series", "dispersion")):
+        raise InputError("surfaces and other results can share only --kind series or dispersion")
+    kinds = SURFACE_KINDS if any(surfaces) else KINDS
+    if request.kind and request.kind not in kinds:
+        raise InputError(f"--kind {request.kind} does not fit {results[0].path}; for its "
+                         "geometry there are: " + ", ".join(kinds))
+    given = {flag for flags in KINDS.values() for flag in flags if getattr(request, flag)}
+    several = len(results) > 1
+    if several and request.kind in SINGLE:
+        raise InputError(f"--kind {request.kind} draws one result")
+    for kind in [request.kind] if request.kind else kinds:
+        if given <= set(kinds[kind]) and not (several and kind in SINGLE):
+            return str(kind)
+    flags = sorted(given - set(kinds.get(request.kind or "", ())))
+    raise InputError(" and ".join("--" + flag.replace("_", "-") for flag in flags)
+                     + (f" cannot be used with --kind {request.kind}" if request.kind
+                        else " fit no picture of these results"))
+
+
+def _surface_figure(kind: str, results: Sequence[Result], request: Request) -> Figure:
+    if kind == "overview":
+        return charts.overview(results[0])
+    if kind == "droplets":
+        return charts.drops_figure(results)
+    runs = [chosen_frames(result, request.times, request.after_rupture)
+            or ([result[-1]] if len(results) > 1 else maps.telling_frames(result, 6))
+            for result in results]
+    if kind == "maps":
+        return maps.figure(runs, request.field or "h")
+    return charts.minkowski_figure(runs) if kind == "minkowski" else charts.spectrum_figure(runs)
+
+
+def _figure(kind: str, results: Sequence[Result], request: Request) -> Figure:
+    if kind == "series":
+        return series.figure(results, request.series)
+    if kind == "dispersion":
+        return dispersion.figure(results, Solver.find(request.solver))
+    for result in results:
+        result.require_frames()
+    if results[0].geometry == "surface":
+        return _surface_figure(kind, results, request)
+    if kind == "overview":
+        return overview.figure(results[0])
+    if kind == "spacetime":
+        return spacetime.figure(results[0], request.xlim, request.since_rupture)
+    if kind == "droplets":
+        return series.droplets_figure(results)
+    if kind == "contact-line":
+        return contact_line.figure(results, request.fit_times)
+    runs = [chosen_frames(result, request.times, request.after_rupture)
+            or ([result[-1]] if len(results) > 1 else profiles.telling_frames(result))
+            for result in results]
+    return profiles.figure(profiles.over_runs(runs), request.xlim, request.zoom,
+                           request.field or "h")
+
+
+def picture(results: Sequence[Result], request: Request, output: Path | None = None) -> Figure:
+    kind = kind_of(results, request)
+    if output:
+        check_output(output, style.PICTURE_SUFFIXES)
+    if len({result.units("h") for result in results}) > 1:
+        raise InputError("results in SI units and results without units cannot share axes")
+    with style.applied():
+        figure = _figure(kind, results, request)
+        if request.title:
+            figure.suptitle(style.literal(request.title))
+        elif request.title is None and len(results) == 1:
+            figure.suptitle(style.title(results[0]))
+        if output:
+            style.save(figure, output, request.dpi)
+        return finish(figure)

@@ -1,0 +1,1 @@
+"""Results as HTML: a page of their own, and a summary in a notebook."""

@@ -1,0 +1,1 @@
+"""Measured profiles and maps in formats that the solver does not read itself."""

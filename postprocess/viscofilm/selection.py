@@ -1,0 +1,23 @@
+"""The frames that a user asks for."""
+
+import math
+import sys
+from typing import Sequence
+
+from .errors import InputError
+from .result import Frame, Result
+
+
+def chosen_frames(result: Result, times: Sequence[float],
+                  after_rupture: Sequence[float]) -> list[Frame]:
+    """Those nearest to some times, and to some delays after rupture; none without either."""
+    if after_rupture and math.isnan(result.rupture_time):
+        raise InputError(f"--after-rupture: {result.path} has not ruptured")
+    indices = set()
+    for time in [*times, *(result.rupture_time + delay for delay in after_rupture)]:
+        frame = result.nearest(time)
+        if not math.isclose(frame.time, time, rel_tol=1e-7):
+            print(f"warning: {result.path} has no frame at t = {time:.8g}; "
+                  f"taking t = {frame.time:.8g}", file=sys.stderr)
+        indices.add(frame.index)
+    return [result[index] for index in sorted(indices)]
