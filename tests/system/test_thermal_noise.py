@@ -101,8 +101,8 @@ def test_the_spectrum_of_a_flat_unstable_film_grows_as_linear_theory_says(solve,
 def test_the_film_stays_positive_and_keeps_its_mass_through_rupture(solve, domain):
     result = solve({**RUPTURING, "domain": {**RUPTURING["domain"], **domain},
                     "time": {"end": 20_000, "stop_at": "rupture"},
-                    "output": {"after_rupture": [1000]}})
-    assert result["time"][-1] == pytest.approx(result["rupture_time"] + 1000)
+                    "output": {"after_rupture": [2500]}})
+    assert result["time"][-1] == pytest.approx(result["rupture_time"] + 2500)
     assert 0.1 < result["series/h_min"].min() < 0.25
     assert result["series/mass"] == pytest.approx(result["series/mass"][0], rel=1e-12)
 

@@ -131,7 +131,11 @@ void AdaptiveEquation::evaluate(const Stage& stage, Vec residual) {
                     .jacobian = jacobian_};
   const MeshRows mesh_rows(mesh_law_, stage.time, enclosed_by(problem().domain.length[0]));
   model_.with_flow([&]<class Flow>(const Flow& flow) {
-    sweep.run<Linearise>(mesh_rows, FilmRows<Flow>(model_, flow, start_flux_, decay));
+    const FilmRows<Flow> film_rows(model_, flow, start_flux_, decay);
+    if constexpr (Linearise && !Flow::several_terms) {
+      if (model_.is_basic() && !ground_.height) return sweep.run<true, true>(mesh_rows, film_rows);
+    }
+    sweep.run<Linearise, false>(mesh_rows, film_rows);
   });
   if (problem().keeps_mass()) return;
 
@@ -171,8 +175,9 @@ void AdaptiveEquation::assemble(Mat jacobian) const {
 
 /// Cells that slide along the profile change nothing: what counts is δh at fixed x. The mesh and
 /// a thin precursor would escape that measure, so relative changes count a little too.
-void AdaptiveEquation::include(ChangeSize& size, std::ptrdiff_t j, const double* unknowns,
-                               double* change) const {
+[[gnu::always_inline]] inline void AdaptiveEquation::include(ChangeSize& size, std::ptrdiff_t j,
+                                                             const double* unknowns,
+                                                             double* change) const {
   const Cell cell(unknowns, round(), grid().x().first + j == 0);
   if (!(cell.w > 0 && cell.h > 0)) {
     size.h_min = 0;

@@ -16,14 +16,16 @@ constexpr dual::Slots shape_slots =
     width_slots | slots(own, {thickness}) | slots(right, {thickness});
 
 /// All that the memories of a face know of the film and the mesh. A wall has all zeros.
-template <bool Linearise>
+/// For `Basic`, see `Sweep::run`.
+template <bool Linearise, bool Basic = false>
 struct FaceLinkOf {
   NumberOf<Linearise, shape_slots | slots(own, {bend_h}) | slots(right, {bend_h})> h{};
-  NumberOf<Linearise, width_slots | slots(own, {position, pressure}) | slots(right, {pressure})>
+  NumberOf<Linearise, width_slots | slots(own, {pressure}) | slots(right, {pressure}) |
+                          (Basic ? 0 : slots(own, {position}))>
       force{};
   NumberOf<Linearise, shape_slots> slope{};
   /// S, with its derivatives by this face's h and slope.
-  decltype(SurfaceStress{}.varying(FaceState{})) stress{};
+  std::conditional_t<Basic, NoStress, decltype(SurfaceStress{}.varying(FaceState{}))> stress{};
   /// ẋ over the distance between the faces on either side.
   NumberOf<Linearise, width_slots | slots(own, {position})> pace{};
   double upwind = 0;  // the weight of the fourth difference, with the sign of ẋ
@@ -36,11 +38,13 @@ struct FaceLinkOf {
   template <class Number>
   [[nodiscard]] auto by_unknowns(const Number& local) const {
     const double of_force = dual::slope<by_force>(local);
-    if constexpr (dual::has_slot(dual::slots_of<Number>, by_thickness)) {
+    if constexpr (!dual::has_slot(dual::slots_of<Number>, by_thickness)) {
+      return dual::chain(local.value, force, of_force);
+    } else if constexpr (Basic) {
+      return dual::chain(local.value, h, dual::slope<by_thickness>(local), force, of_force);
+    } else {
       return dual::chain(local.value, h, dual::slope<by_thickness>(local), force, of_force) +
              dual::chain(0.0, slope, dual::slope<by_slope>(local));
-    } else {
-      return dual::chain(local.value, force, of_force);
     }
   }
   template <class Flow>

@@ -18,12 +18,13 @@ class FilmRows {
       : model_(model), flow_(flow), start_flux_(start_flux), decay_(decay) {}
 
   /// The rows of the cell itself. Returns what the sources take.
-  auto cell_rows(const auto& at) const {
+  template <class At>
+  auto cell_rows(const At& at) const {
     const auto h = at.h();
     const auto p = at.template get<pressure>();
     const auto slope_before = from_previous(at.before.slope);
 
-    const auto loss = at.size() * model_.loss(h, p);
+    const auto loss = at.size() * model_.loss<At::basic>(h, p);
     const auto outflow = at.template get<transfer>() - at.template get<transfer, left>();
     at.template set<mass>(at.dot(mass, h * at.size()) + outflow + loss);
 
@@ -32,8 +33,8 @@ class FilmRows {
     };
     const auto wetting = (from_previous(at.before.wetting) + at.after.wetting) * 0.5;
     const auto pressure_row =
-        p - model_.pressure(h, curvature_of(slope_before, at.after.slope), wetting);
-    if (at.ground.height) {
+        p - model_.pressure<At::basic>(h, curvature_of(slope_before, at.after.slope), wetting);
+    if (at.has_topography()) {
       const auto curvature =
           curvature_of(from_previous(at.before.ground_slope), at.after.ground_slope);
       at.template set<pressure>(pressure_row -
@@ -80,7 +81,7 @@ class FilmRows {
   static constexpr double upwind_memory = 1.0 / 2;
 
   template <class At>
-  [[nodiscard]] FaceLinkOf<At::linearise> link_of(const At& at) const {
+  [[nodiscard]] FaceLinkOf<At::linearise, At::basic> link_of(const At& at) const {
     if (at.after.wall) return {};
     const auto& face = at.after;
     const auto bends = at.template get<bend_h>() + at.template get<bend_h, right>();
@@ -89,13 +90,16 @@ class FilmRows {
     // the ring of each into a chain, for `MemoryChains`.
     const double joined = (Flow::several_terms && face.end) || face.beside_driven_end ? 0 : 1;
     const auto h = flow_thickness(face.h, bends);
-    const FaceState state{
-        .h = dual::value_of(h), .slope = dual::value_of(face.slope), .shear = model_.shear()};
+    decltype(FaceLinkOf<At::linearise, At::basic>::stress) stress{};
+    if constexpr (!At::basic) {
+      const FaceState state{
+          .h = dual::value_of(h), .slope = dual::value_of(face.slope), .shear = model_.shear()};
+      if (flow_.stress().acts) stress = flow_.stress().varying(state);
+    }
     return {.h = h,
-            .force = model_.force(rise * face.inverse_distance, at.x()),
+            .force = model_.force<At::basic>(rise * face.inverse_distance, at.x()),
             .slope = face.slope,
-            .stress =
-                flow_.stress().acts ? flow_.stress().varying(state) : decltype(FaceLink::stress){},
+            .stress = stress,
             .pace = at.speed() * face.inverse_distance * (0.5 * joined),
             .upwind = std::copysign(upwind_memory, dual::value_of(at.speed())),
             .area = at.cells[own]->area,
@@ -107,15 +111,14 @@ class FilmRows {
   [[nodiscard]] auto memory_rows(const auto& at, const auto& link) const {
     typename Flow::template PerKind<double> strains{};
     const FaceLinkOf<false> plain{.pace = dual::value_of(link.pace), .open = link.open};
-    [[maybe_unused]] const auto drives =
-        flow_.drives(dual::value_of(link.h), dual::value_of(link.force), link.stress.value);
+    [[maybe_unused]] const auto drives = link.template varying_drives<Flow>();
     for (int k = 0; k < flow_.terms(); ++k) {
       Flow::each_kind([&](auto kind) {
         const int place = memory_place(Flow::kinds, k, kind);
         const auto stencil = memory_values(at.unknowns, at.fields, Flow::kinds, k, kind);
         const double rate = memory_rate(plain, at.dot(place, 0.0), stencil.difference(link.upwind));
         at.result[place] =
-            memory_row(flow_.term(k), stencil.memory.here, rate, std::get<kind>(drives));
+            memory_row(flow_.term(k), stencil.memory.here, rate, std::get<kind>(drives).value);
         at.result[place + Flow::kinds] = stencil.bend_row(link.joined);
         strains[kind] += flow_.term(k).compliance * rate;
       });

@@ -72,9 +72,9 @@ auto memory_rate(const auto& link, const auto& dot, const auto& difference) {
 /// Puts one retardation term into a cell's rows, as their only one: its memories' rows, and its
 /// part of the transfer. `differences` are those of the memories' stencils.
 template <class Flow>
-void add_term(const CellRows<block_size(Flow::kinds)>& rows, const FaceLink& link, double shift,
+void add_term(const CellRows<block_size(Flow::kinds)>& rows, const auto& link, double shift,
               const RetardationTerm& term, const std::array<double, Flow::kinds>& differences) {
-  const auto drives = link.varying_drives<Flow>();
+  const auto drives = link.template varying_drives<Flow>();
   const auto strain_of = [&]<int Kind>(std::integral_constant<int, Kind>) {
     constexpr int place = memory_place(Flow::kinds, 0, Kind);
     const auto stencil = memory_variables<Flow::kinds, Kind>();

@@ -40,7 +40,7 @@ class MeshRows {
     const auto edge = at.after.wetting - from_previous(at.before.wetting);
     const auto flat =
         w * w * density2 + edge * edge * law_.pattern_weight() + excess * MeshLaw::grading;
-    if (!at.ground.height) return flat;
+    if (!at.has_topography()) return flat;
     return flat +
            w * w *
                law_.relief_squared(from_previous(at.before.ground_slope), at.after.ground_slope);

@@ -18,7 +18,7 @@ auto variable(double value) {
 }
 
 /// A cell's right face, with all that the cells on its two sides need.
-template <bool Linearise>
+template <bool Linearise, bool Basic>
 struct SharedFace {
   bool wall;
   bool end;  // of the domain, which stays where it is even if periodic
@@ -27,8 +27,8 @@ struct SharedFace {
   NumberOf<Linearise, shape_slots> h, slope{}, steepness{};  // the last is h_x/h
   NumberOf<Linearise, slots(own, {position})> wetting;
   // The height of the substrate at the centre of the cell before, and its slope at the face.
-  NumberOf<Linearise, slots(own, {position, width})> ground_before{};
-  NumberOf<Linearise, width_slots | slots(own, {position})> ground_slope{};
+  NumberOf<Linearise && !Basic, slots(own, {position, width})> ground_before{};
+  NumberOf<Linearise && !Basic, width_slots | slots(own, {position})> ground_slope{};
 
   SharedFace(const LocalCells& cells, const MeshGround& ground, const Axis& axis, PetscInt j)
       : wall(axis.wall_after(axis.first + j)),
@@ -58,15 +58,18 @@ struct SharedFace {
     const auto x = dual::chain(end ? (first ? 0 : ground.length) : cell.x,
                                variable<Linearise, own, position>(cell.x), end ? 0.0 : 1.0);
     wetting = ground.pattern ? at(ground.pattern, x, cell.w) : dual::chain(ground.plain, x, 0.0);
-    if (!ground.height) return;
-    if (!(wall && first)) {
-      ground_before = at(ground.height, x - variable<Linearise, own, width>(cell.w) * 0.5, cell.w);
-    }
-    if (wall) {
-      ground_slope = ground_slope + ground.end_slopes[first ? 0 : 1];
-    } else {
-      const auto centre = x + variable<Linearise, right, width>(next.w) * 0.5;
-      ground_slope = (at(ground.height, centre, next.w) - ground_before) * inverse_distance;
+    if constexpr (!Basic) {
+      if (!ground.height) return;
+      if (!(wall && first)) {
+        ground_before =
+            at(ground.height, x - variable<Linearise, own, width>(cell.w) * 0.5, cell.w);
+      }
+      if (wall) {
+        ground_slope = ground_slope + ground.end_slopes[first ? 0 : 1];
+      } else {
+        const auto centre = x + variable<Linearise, right, width>(next.w) * 0.5;
+        ground_slope = (at(ground.height, centre, next.w) - ground_before) * inverse_distance;
+      }
     }
   }
 };
@@ -83,9 +86,10 @@ auto from_previous(const Number& number) {
 }
 
 /// What a cell's rows read and write. With `Linearise` all that they read are dual numbers.
-template <int Size, bool Linearise>
+template <int Size, bool Linearise, bool Basic>
 struct Site {
   static constexpr bool linearise = Linearise;
+  static constexpr bool basic = Basic;
 
   const Stage& stage;
   const MeshGround& ground;
@@ -93,11 +97,13 @@ struct Site {
   double area_by_x;  // 1 if axisymmetric, or 0
   std::ptrdiff_t fields;
   std::array<const Cell*, 3> cells;
-  const SharedFace<Linearise>&before, &after;
+  const SharedFace<Linearise, Basic>&before, &after;
   const double* unknowns;  // zero beyond a wall
   const double* offsets;
   double* result;
   CellRows<Size> rows;
+
+  [[nodiscard]] bool has_topography() const { return !Basic && ground.height; }
 
   /// An unknown that is a variable of the Jacobian itself.
   template <Unknown Which, Side Whose = own>

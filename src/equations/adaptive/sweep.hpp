@@ -20,7 +20,8 @@ struct Sweep {
   double* slopes;   // for h_x in each cell
   MeshJacobian& jacobian;
 
-  template <bool Linearise, class Flow>
+  /// `Basic` is for a model that `is_basic` on a level substrate, and leaves out all other terms.
+  template <bool Linearise, bool Basic, class Flow>
   [[gnu::noinline]] VISCOFILM_FLATTEN void run(const MeshRows mesh_rows,
                                                const FilmRows<Flow> film_rows) const {
     constexpr int size = FilmRows<Flow>::size;
@@ -32,10 +33,10 @@ struct Sweep {
     const std::ptrdiff_t fields = grid.fields();
     std::array<double, block_size(Flow::kinds * most_modes)> unwanted;
 
-    SharedFace<Linearise> before(cells, ground, axis, -1);
+    SharedFace<Linearise, Basic> before(cells, ground, axis, -1);
     for (PetscInt j = 0; j < axis.owned; ++j) {
-      const SharedFace<Linearise> after(cells, ground, axis, j);
-      const Site<size, Linearise> site{
+      const SharedFace<Linearise, Basic> after(cells, ground, axis, j);
+      const Site<size, Linearise, Basic> site{
           .stage = now,
           .ground = ground,
           .shift = shift,
@@ -55,7 +56,7 @@ struct Sweep {
         if (before.wall) site.rows.clear(left);
         if (after.wall) site.rows.clear(right);
         if (!jacobian.losses.empty()) jacobian.losses[j] = loss;
-        if (Flow::several_terms) jacobian.links[j] = link;
+        if constexpr (Flow::several_terms) jacobian.links[j] = link;
       }
       slopes[j] = 0.5 * (dual::value_of(before.slope) + dual::value_of(after.slope));
       before = after;
