@@ -119,7 +119,7 @@ def _clear_legend(axes: Any, last_resort: bool) -> None:
     if share < 0.5 and not last_resort:
         to_data = axes.transAxes + axes.transData.inverted()
         axes.set_ylim(top=to_data.transform((0, 1 / (0.95 - share)))[1])
-        place: dict[str, Any] = {"loc": "best"}
+        place: dict[str, Any] = {"loc": "best", "ncol": getattr(legend, "_ncols", 1)}
     else:
         place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
     texts = [text.get_text() for text in legend.get_texts()]

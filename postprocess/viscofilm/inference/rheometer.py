@@ -23,7 +23,7 @@ def _column(columns: list[Any], role: str, path: Path) -> Any:
              if re.fullmatch(_TITLES[role], re.sub(r"[-_ ]", "", column["name"]))
              and not re.search("complian|viscosit", column["name"])]
     if role == "frequency" and len(found) > 1:
-        found = [column for column in found if column["unit"] == "rad/s"] or found
+        found = [column for column in found if column["unit"].lower() == "rad/s"] or found
     if len(found) != 1:
         titles = ", ".join(repr(column["name"]) for column in columns[:12])
         raise InputError(f"{path} has {'several columns' if found else 'no column'} of {role} "
@@ -35,7 +35,7 @@ def _radians(column: Any, given: str | None, path: Path) -> float:
     angular = re.search(r"ang|omega|ω|^w$|kreis", column["name"])
     if given:
         return FREQUENCY_UNITS[given]
-    if column["unit"] in ("rad/s", "rad s-1", "rad/sec") or (
+    if column["unit"].lower() in ("rad/s", "rad s-1", "rad/sec") or (
             angular and column["unit"] in ("", "1/s", "s-1", "s^-1")):
         return 1.0
     if column["unit"].lower() == "hz":
