@@ -39,6 +39,15 @@ std::vector<std::string> condition_warnings(const Case& resolved) {
         "The film is driven against a wall. To let it run off, set domain.boundary: open",
         conditions.rotation == 0 ? " or periodic." : "."));
   }
+  // By equipartition, the typical step of h from one cell to the next.
+  const double jump =
+      std::sqrt(conditions.thermal_energy * (domain.dimension() == 2 ? 0.5 : domain.spacing(0)));
+  if (initial.shape == Shape::film && jump > 0.1 * initial.thickness) {
+    warnings.push_back(text::concat(
+        "Thermal noise makes neighbouring cells differ by about ",
+        text::brief(jump / initial.thickness),
+        " of the film's thickness. The run will be very slow, and will depend on the grid."));
+  }
   return warnings;
 }
 

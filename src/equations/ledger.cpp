@@ -124,7 +124,9 @@ void Ledger::evaluate(const Pass& pass, double shift,
                       const std::function<void(std::ptrdiff_t, double)>& add_loss_slope) {
   if (empty()) return;
   if (pass.keep_jacobian) shift_ = shift;
-  const auto& [state, offset, rows] = pass.cells;
+  const auto& state = pass.cells.state;
+  const auto& offset = pass.cells.offset;
+  const auto& rows = pass.cells.rows;
   for (std::ptrdiff_t cell = 0; cell < grid_.owned_cells(); ++cell) {
     const double* values = state[cell].values;
     // Cells that lie at no end hold that end's memories at zero.

@@ -45,8 +45,8 @@ PROFILES = {
 MAPS = {
     "gwyddion": gwyddion("Height", "m") + matrix(1e-9 * MAP),
     "gwyddion in nm": gwyddion("Height", "nm") + matrix(MAP),
-    "two channels": gwyddion("Phase", "deg") + matrix(3 * MAP) + "\n"
-                    + gwyddion("Height", "nm") + matrix(MAP),
+    "two channels": "\n".join([gwyddion("Phase", "deg") + matrix(3 * MAP),
+                               gwyddion("Height", "nm") + matrix(MAP)]),
     "german": "# Kanal: Höhe\n# Breite: 10,00 µm\n# Höhe: 5,00 µm\n# Werteinheiten: m\n"
               + matrix(1e-9 * MAP).replace(".", ","),
     "french": "# Canal : Hauteur\n# Largeur : 10,00 µm\n# Hauteur : 5,00 µm\n# Unités : nm\n"

@@ -147,6 +147,10 @@ def test_a_temperature_gives_the_roughness_of_equipartition_in_metres(solve):
     assert np.mean(measured * 0.03 * squares) == pytest.approx(1.380649e-23 * 300, rel=0.03, abs=0)
 
 
+def test_noise_as_large_as_the_film_is_warned_of(viscofilm):
+    assert "very slow" in viscofilm("check", "thermal-film", "--set", "thermal.energy=1").stderr
+
+
 @pytest.mark.parametrize("words, cause", [
     ("--set domain.mesh=adaptive --set domain.boundary=wall", "needs domain.mesh: uniform"),
     ("--set domain={geometry:\taxisymmetric,boundary:\twall}", "breaks the symmetry"),

@@ -103,7 +103,7 @@ void SurfaceEquation::assemble(Mat matrix) const {
                         .right_weight = inverse,
                         .direction = d,
                         .wall = face.inverse_gap == 0},
-                       {face, jacobian_.slopes[owned].flux_by_thickness[d]});
+                       {face.state(), jacobian_.slopes[owned].flux_by_thickness[d]});
     }
   });
   ledger().assemble(matrix);

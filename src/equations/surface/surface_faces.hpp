@@ -25,6 +25,8 @@ class SurfaceFaces {
   /// A wall has all zeros.
   struct Opening : FaceState {
     double inverse_gap = 0;
+
+    [[nodiscard]] const FaceState& state() const { return *this; }
   };
 
   SurfaceFaces(const Model& model, const Grid& grid, const Patch& patch,

@@ -79,7 +79,8 @@ VISCOFILM_FLATTEN void SurfaceSolver::fill_stencil(const Flow& flow) {
 #pragma GCC unroll 2
     for (int d = 0; d < 2; ++d) {
       const auto face = faces.after(d, column, row, place);
-      const auto flux = condensed.response(FaceLinearisation{face, slopes.flux_by_thickness[d]});
+      const auto flux =
+          condensed.response(FaceLinearisation{face.state(), slopes.flux_by_thickness[d]});
       const double square = face.inverse_gap * face.inverse_gap;
       const double carry = flux.by_thickness * face.inverse_gap * duration / 2;
       cell.face[d] = {square * area, flux.by_force * square * duration_per_area, carry, carry};
