@@ -11,7 +11,7 @@ import yaml
 import viscofilm
 from viscofilm.inference.estimation import Parameter, estimate
 from viscofilm.inference.spectrum import Spectrum
-from viscofilm.solver import Solver
+from viscofilm.solver import Solver, overrides
 
 pytestmark = pytest.mark.usefixtures("program")
 MELT = Spectrum(np.array([0.05, 1, 20]), np.array([4e4, 1e4, 1e3]), 100)
@@ -103,6 +103,17 @@ def test_keys_that_act_only_through_their_ratio_are_not_told_apart(post, reposit
     (viscosity, error), (tension, _) = found.values()
     assert "cannot tell units.viscosity and units.surface_tension apart" in warnings
     assert error == np.inf and viscosity / tension == pytest.approx(2.5e6 / 0.03, rel=0.03)
+
+
+@pytest.mark.parametrize("key, guess, truth", [("moduli[0]", 2.5e4, 3e4), ("times[0]", 0.1, 0.2)])
+def test_one_mode_of_a_tabulated_spectrum_is_fitted(post, key, guess, truth):
+    settings = {"domain.cells": 32, "time.end": 0.3, "initial.amplitude": 0.3,
+                "initial.wavenumber": 1e8, "output": "null"}
+    with viscofilm.run("polymer-spectrum", settings=settings) as result:
+        np.savetxt("h.csv", np.column_stack([result[-1].x, result[-1].h]))
+    found, _ = fitted(post, "polymer-spectrum", "--data", "0.3=h.csv", *overrides(settings),
+                      "--free", f"fluid.spectrum.{key}={guess}")
+    assert found[f"fluid.spectrum.{key}"][0] == pytest.approx(truth, rel=1e-3)
 
 
 def test_a_map_is_fitted(post):

@@ -58,6 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="trials-", dir=folder) as trials:
         model = FilmModel(replace(base, folder=Path(trials, "runs")), runner, data,
                           arguments.surface_height)
+        model.spell_out_spectrum([name for name, _ in free])
         parameters = [model.free(name, guess, notes) for name, guess in free]
         for note in dict.fromkeys(notes):
             shared.warn(note)

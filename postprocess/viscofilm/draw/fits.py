@@ -42,7 +42,11 @@ def _values(fit: Fit, result: Result) -> str:
     said = []
     for name, value, error in zip(fit.names, fit.estimate.values, fit.estimate.errors):
         units, scale = prefixed(abs(value), units_of(name.partition("[")[0], result))
-        said.append(f"{style.symbol(name)} = {value / scale:.4g} ± {error / scale:.2g} {units}")
+        # As many digits as reach the second one of the error.
+        digits = (np.floor(np.log10(abs(value))) - np.floor(np.log10(error)) + 2
+                  if value and 0 < error < np.inf else 3)
+        said.append(f"{style.symbol(name)} = {value / scale:.{int(np.clip(digits, 2, 9))}g} "
+                    f"± {error / scale:.2g} {units}")
     return "\n".join(",  ".join(text.strip() for text in said[first:first + 2])
                      for first in range(0, len(said), 2))
 
@@ -70,7 +74,7 @@ def _profiles(result: Result, data: Sequence[Measurement], top: bool) -> Figure:
 
 
 def _maps(result: Result, data: Sequence[Measurement], top: bool) -> Figure:
-    picture = style.new_figure(9, 0.6 + 2.5 * len(data))
+    picture = style.new_figure(9, 0.4 + 2.2 * len(data))
     for row, each in zip(picture.subplots(len(data), 3, squeeze=False), data):
         frame = result.nearest(each.time)
         fitted = sampled(frame, each.x, each.y, top)
@@ -84,6 +88,7 @@ def _maps(result: Result, data: Sequence[Measurement], top: bool) -> Figure:
             picture.colorbar(image, label=style.label(result, "h"))
             axes.set(xlabel=style.label(result, "x"), ylabel=style.label(result, "y"),
                      title=f"{name}, {style.time_label(result, frame.time)}")
+            axes.set_box_aspect(float(np.clip(result.length[1] / result.length[0], 0.25, 4)))
     return picture
 
 

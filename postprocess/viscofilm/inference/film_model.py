@@ -84,6 +84,27 @@ class FilmModel:
         self.runs = 0
         self.last_failure = ""
 
+    def spell_out_spectrum(self, free: Sequence[str]) -> None:
+        """So that single modes can vary, however the case gives them. Their shares of the viscosity
+        are what stays fixed, unless a modulus or the solvent's viscosity is among the `free`."""
+        parts = {_split(name)[0].removeprefix("fluid.spectrum.") for name in free
+                 if name.startswith("fluid.spectrum.")}
+        spectrum = setting_of(self.resolved, "fluid.spectrum")
+        if not parts or not spectrum:
+            return
+        viscosity = setting_of(self.resolved, "units.viscosity")
+        if viscosity and parts & {"moduli", "solvent_viscosity"}:
+            times, shares = spectrum["times"], np.array(spectrum["shares"])
+            spectrum = {"times": times, "moduli": (viscosity * shares / times).tolist(),
+                        "solvent_viscosity": viscosity * max(1 - float(shares.sum()), 0)}
+            self.resolved["fluid"]["spectrum"], viscosity = spectrum, "null"
+        kept = {key: value for key, value in self.base.settings.items()
+                if not key.startswith("fluid.spectrum")}
+        self.base = replace(self.base, settings={
+            **kept, **({"units.viscosity": viscosity} if viscosity else {}),
+            "fluid.spectrum": "null",
+            **{f"fluid.spectrum.{name}": values for name, values in spectrum.items()}})
+
     def free(self, name: str, start: str, notes: list[str]) -> Parameter:
         """Makes a key one of the parameters. It starts as in the case, or an item at `start`."""
         key, place = _split(name)
