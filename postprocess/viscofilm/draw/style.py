@@ -124,7 +124,10 @@ def time_label(result: Result, time: float) -> str:
     others = result.times[result.times != time]
     gap = np.abs(others - time).min(initial=np.inf)
     units, start, origin = literal(result.units("time")), "$t$ = ", 0.0
-    if gap < 2e-5 * time and time > result.rupture_time:
+    rounded = float(f"{time:.6g}")
+    if rounded == time:
+        return start + quantity(time, units)
+    if (np.abs(others - rounded) < 1e-5 * time).any() and time > result.rupture_time:
         start, origin = "$t$ = $t_r$ + ", result.rupture_time
     digits = int(np.clip(np.log10(max(2 * (time - origin) / gap, 1)) + 2, 6, 17))
     return start + quantity(time - origin, units, digits)
