@@ -111,6 +111,15 @@ def test_coordinates_do_not_become_heights(read, text):
     assert heights == pytest.approx(MAP) and size == pytest.approx([10, 5])
 
 
+def test_one_of_several_profiles_is_chosen_with_its_own_positions(viscofilm, write, read):
+    text = "Profile 1\t\tProfile 2\nx\ty\tx\ty\n[µm]\t[nm]\t[µm]\t[nm]\n" + rows(
+        X / 2, PROFILE + 1, X, PROFILE)
+    heights, length, _ = read(text, False, channel=4)
+    assert heights == pytest.approx(PROFILE) and length == pytest.approx(10)
+    write(text, {"cells": 16})
+    assert "holds 2 profiles" in viscofilm("check", "case.yaml", status=2).stderr
+
+
 def test_check_says_what_it_read(viscofilm, write):
     write(MAPS["two channels"], {"geometry": "surface", "length": ["4 um", "5 um"], "cells": 16})
     done = viscofilm("check", "case.yaml")

@@ -169,7 +169,8 @@ std::size_t choose_channel(const std::vector<std::string>& names, const ScanRequ
   }
   std::vector<std::string> listed;
   for (const std::string& name : std::span(names).first(std::min<std::size_t>(names.size(), 12))) {
-    listed.push_back(text::concat(listed.size() + 1, name.empty() ? "" : " " + text::quote(name)));
+    listed.push_back(
+        text::concat(listed.size() + 1, name.empty() ? "" : text::concat(" ", text::quote(name))));
   }
   text::refuse(path,
                wanted.empty() ? ": it is unclear which channel is the height."
@@ -177,6 +178,32 @@ std::size_t choose_channel(const std::vector<std::string>& names, const ScanRequ
                " Give ", request.key, ".channel as the number or the name of one of ",
                text::join(listed, ", "), ".");
 }
+
+namespace {
+
+/// Several profiles side by side, each after its own x, as Gwyddion exports them.
+bool has_pairs(const Table& table) {
+  const auto& columns = table.columns;
+  bool pairs = columns.size() > 2 && columns.size() % 2 == 0;
+  for (std::size_t k = 0; k < columns.size() && pairs; ++k) {
+    pairs = columns[k].titled("x") == (k % 2 == 0);
+  }
+  return pairs;
+}
+
+Roles chosen_pair(Table& table, const ScanRequest& request, const std::string& path) {
+  const std::size_t value =
+      request.channel.empty() ? 0 : choose_channel(names_of(table), request, path);
+  if (value % 2 == 0) {
+    text::refuse(path, " holds ", table.columns.size() / 2, " profiles, each after its own x. ",
+                 request.angles
+                     ? "Keep one of them."
+                     : "Give the column of one, 2 or 4 and so on, as " + request.key + ".channel.");
+  }
+  return {&table.columns[value - 1], nullptr, &table.columns[value]};
+}
+
+}  // namespace
 
 Roles assign_roles(Table& table, const ScanHeader& header, const ScanRequest& request, Scan& scan) {
   const std::string& path = scan.path;
@@ -190,6 +217,7 @@ Roles assign_roles(Table& table, const ScanHeader& header, const ScanRequest& re
 
   Roles roles{.axes = strip_margins(table)};
   if (!roles.axes[0].empty()) return roles;
+  if (has_pairs(table)) return chosen_pair(table, request, path);
   roles.x = column_named(table, position_names, path);
   const auto chosen = [&] { return &columns[choose_channel(names_of(table), request, path)]; };
   const bool asked =

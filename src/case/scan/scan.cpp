@@ -12,7 +12,8 @@ namespace {
 using Column = Table::Column;
 
 std::string column_text(const Column& column) {
-  return text::concat(column.number, column.title.empty() ? "" : " " + text::quote(column.title));
+  return text::concat(column.number,
+                      column.title.empty() ? "" : text::concat(" ", text::quote(column.title)));
 }
 
 /// Makes positions even that differ from it only by the few digits that they were written with.

@@ -74,7 +74,7 @@ class ScanSamples : public Samples {
     // In a dimensionless case, the file's unit is the user's choice of the model's.
     double metres = 1;
     if (resolved_.scales.si && unit.empty()) {
-      unit = "m";
+      unit += 'm';
       warn(text::concat(path, " does not say what its ", what,
                         " are in, so they are read as metres. If they are not, give ",
                         unit_advice(key), "."));
