@@ -63,7 +63,7 @@ Scan read_as_case(const Arguments& arguments) {
                         resolved.initial.extend);
     shift = {start.shift(0), start.shift(1)};
   }
-  resolved.initial.scan.smooth_over = 0;  // smoothing would bias a fit to these values
+  resolved.initial.scan.smooth_over = 0;
   resolved.initial.path = arguments.input;
   const auto samples = open_samples(resolved, Quantity::measured_thickness);
 

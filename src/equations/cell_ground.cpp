@@ -16,6 +16,7 @@ CellGround::CellGround(const Case& problem, const Model& model, const Grid& grid
   const Field height = substrate_height(problem);
   if (!height) return;
   const Domain& domain = problem.domain;
+  heights_.resize(grid.owned_cells());
   pressures_.resize(grid.owned_cells());
   // With the differences that h has, so that a level free surface stays level.
   for_each_centre(grid, [&](std::ptrdiff_t cell, double x, double y) {
@@ -36,6 +37,7 @@ CellGround::CellGround(const Case& problem, const Model& model, const Grid& grid
         if (inside) surface_energy_ += area * volume * Model::surface_energy(rise) / 2;
       }
     }
+    heights_[cell] = here;
     pressures_[cell] = model.lifted_pressure(here, curvature);
   });
 }

@@ -19,6 +19,8 @@ class CellGround {
   }
 
   [[nodiscard]] bool level() const { return pressures_.empty(); }
+  /// Empty on a level substrate.
+  [[nodiscard]] const std::vector<double>& heights() const { return heights_; }
   /// What the topography adds to p. Times h, it is also what it adds to the energy.
   template <class Real = double>
   [[nodiscard]] Real pressure(std::ptrdiff_t cell) const {
@@ -29,7 +31,7 @@ class CellGround {
 
  private:
   double plain_;
-  std::vector<double> pattern_, pressures_;
+  std::vector<double> pattern_, heights_, pressures_;
   double surface_energy_ = 0;
 };
 

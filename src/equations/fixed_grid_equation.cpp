@@ -106,9 +106,7 @@ void FixedGridEquation::sample(const std::string& field, Vec state, std::span<do
   const int number = frame_field_number(*this, field);
   const int memory = number - CellFields<double>::first_memory;
   if (field == substrate_field) {
-    const Field height = substrate_height(problem());
-    for_each_centre(grid(),
-                    [&](std::ptrdiff_t cell, double x, double y) { values[cell] = height(x, y); });
+    std::ranges::copy(ground_.heights(), values.begin());
     return;
   }
   if (memory < 0 || model_.memories() > 0) {
