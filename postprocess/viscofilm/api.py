@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Iterator, Mapping, Sequence
 import numpy as np
 import yaml
 
-from .errors import InputError, SolverError
+from .errors import InputError, SolverError, warn
 from .result import Result, open
 from .solver import BAD_INPUT, DONE, Solver, complaint, overrides
 from .study.launch import Launch
@@ -182,5 +182,5 @@ def converge(case: Case, ladder: str = "cells", folder: Name | None = None, *,
         if not found.estimates:
             raise SolverError("; ".join(found.notes))
         for note in [*runs[found.rungs[-1]].warnings(), *found.notes]:
-            print(f"warning: {note}", file=sys.stderr)
+            warn(note)
         return found.estimates

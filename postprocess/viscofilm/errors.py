@@ -1,6 +1,7 @@
-"""The errors that users are meant to see."""
+"""The errors and warnings that users are meant to see."""
 
 import difflib
+import sys
 from typing import Iterable
 
 
@@ -21,3 +22,7 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     nearest = difflib.get_close_matches(name, names, n=1)
     hint = f"did you mean '{nearest[0]}'?" if nearest else "there are: " + ", ".join(names)
     return InputError(f"no {what} '{name}'; {hint}")
+
+
+def warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)

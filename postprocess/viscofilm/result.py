@@ -70,6 +70,10 @@ def setting_of(case: Mapping[str, Any], key: str, default: Any = None) -> Any:
     return node
 
 
+def has_thermal_noise(case: Mapping[str, Any]) -> bool:
+    return bool(setting_of(case, "thermal.energy") or setting_of(case, "thermal.temperature"))
+
+
 class Series(Mapping[str, Array]):
     """The scalars recorded at every time step. A column is read when it is first used."""
 
@@ -259,7 +263,7 @@ class Result:
 
     @property
     def has_thermal_noise(self) -> bool:
-        return bool(self.setting("thermal.energy") or self.setting("thermal.temperature"))
+        return has_thermal_noise(self.case)
 
     @property
     def rupture_time(self) -> float:

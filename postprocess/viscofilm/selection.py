@@ -1,10 +1,9 @@
 """The frames that a user asks for."""
 
 import math
-import sys
 from typing import Sequence
 
-from .errors import InputError
+from .errors import InputError, warn
 from .result import Frame, Result
 
 
@@ -17,7 +16,6 @@ def chosen_frames(result: Result, times: Sequence[float],
     for time in [*times, *(result.rupture_time + delay for delay in after_rupture)]:
         frame = result.nearest(time)
         if not math.isclose(frame.time, time, rel_tol=1e-7):
-            print(f"warning: {result.path} has no frame at t = {time:.8g}; "
-                  f"taking t = {frame.time:.8g}", file=sys.stderr)
+            warn(f"{result.path} has no frame at t = {time:.8g}; taking t = {frame.time:.8g}")
         indices.add(frame.index)
     return [result[index] for index in sorted(indices)]

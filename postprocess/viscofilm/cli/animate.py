@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..draw import animation, style
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import check_output
 from ..result import open
 from ..surface import maps
@@ -28,8 +28,8 @@ def run(arguments: argparse.Namespace) -> None:
         check_output(output, animation.MOVIE_SUFFIXES)
         frames = result.spread(arguments.max_frames)
         if len(result) < 10:
-            shared.warn(f"{result.path} has only {len(result)} frames; set output.on_change or "
-                        "output.frames for a smooth film")
+            warn(f"{result.path} has only {len(result)} frames; set output.on_change or "
+                 "output.frames for a smooth film")
         if result.geometry != "surface":
             scene = animation.profile_scene(frames, arguments.xlim, arguments.zoom)
         elif arguments.xlim or arguments.zoom:

@@ -4,6 +4,7 @@ import argparse
 
 from ..draw import style
 from ..draw.studies import ladder_figure
+from ..errors import warn
 from ..files import aligned, write_csv
 from ..result import open
 from ..solver import SOLVER_FAILURE
@@ -33,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     studies.pass_on_warnings(list(runs.values())[::-1])
     found = convergence(runs, by_cells)
     for note in found.notes:
-        shared.warn(note)
+        warn(note)
     rungs, sizes, columns, estimates = found.rungs, found.sizes, found.columns, found.estimates
     if not estimates:
         return status or SOLVER_FAILURE
@@ -49,8 +50,8 @@ def run(arguments: argparse.Namespace) -> int:
                              if name in (arguments.measure or estimates))]))
     if doubted := [name for name in drawn if estimates[name].doubt]:
         other = "time.tolerance" if by_cells else "the grid"
-        shared.warn(f"the ladder is not in the asymptotic range for {', '.join(doubted)}; add "
-                    f"finer rungs, or refine {other}, whose error may hide that of the ladder")
+        warn(f"the ladder is not in the asymptotic range for {', '.join(doubted)}; add "
+             f"finer rungs, or refine {other}, whose error may hide that of the ladder")
     with style.applied(), open(runs[rungs[-1]].result) as example:
         style.save(ladder_figure(rungs, sizes, arguments.ladder,
                                  {name: columns[name] for name in drawn}, estimates, example),

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from ..draw import style
 from ..draw.fits import overlay_figure
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import aligned, replacing
 from ..inference.film_model import FilmModel, read_measurement
 from ..inference.fit import fit
 from ..measure import units_of
 from ..result import open
 from ..solver import DONE, SOLVER_FAILURE
-from . import shared, studies
+from . import studies
 
 
 def _datum(text: str) -> tuple[str, Path]:
@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
         model.spell_out_spectrum([name for name, _ in free])
         parameters = [model.free(name, guess, notes) for name, guess in free]
         for note in dict.fromkeys(notes):
-            shared.warn(note)
+            warn(note)
         with replacing(best) as draft:
             found = fit(model, parameters, draft)
     found = replace(found, warnings=[*dict.fromkeys(notes), *found.warnings])
@@ -77,6 +77,6 @@ def run(arguments: argparse.Namespace) -> int:
                " ".join(f"{each:6.3f}" for each in row)] for name, value, error, row
               in zip(found.names, values.values, values.errors, values.correlations))]))
     for note in found.warnings[len(set(notes)):]:
-        shared.warn(note)
+        warn(note)
     print(folder / "fit.json", picture, sep="\n")
     return DONE if values.converged else SOLVER_FAILURE

@@ -11,7 +11,7 @@ from scipy.ndimage import distance_transform_edt
 
 from ..draw import style
 from ..draw.prefixes import quantity
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import aligned, check_output
 from ..scans import readers
 from ..scans.scan import Scan
@@ -107,7 +107,7 @@ def preview(scan: Scan, title: str) -> Figure:
     picture.colorbar(axes.pcolormesh(x[::step], y[::step], scan.heights[::step, ::step],
                                      shading="nearest", rasterized=True), label=height)
     axes.set_ylabel(style.with_units("$y$", lateral))
-    axes.set_box_aspect(float(np.clip(np.ptp(y) / np.ptp(x), 0.25, 4)))
+    axes.set_box_aspect(style.map_shape(float(np.ptp(x)), float(np.ptp(y))))
     return picture
 
 
@@ -138,4 +138,4 @@ def run(arguments: argparse.Namespace) -> None:
         ("heights", span(scan.heights, scan.metres)), ("start", output), ("preview", picture),
         ("in a case", f"initial: {{shape: file, path: {json.dumps(str(output))}{levelled}}}")]))
     for note in scan.notes:
-        shared.warn(note)
+        warn(note)

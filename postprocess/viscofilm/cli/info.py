@@ -4,7 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from ..errors import DamageError
+from ..errors import DamageError, warn
 from ..files import aligned
 from ..measure import measurements, units_of, warnings
 from ..measure.description import description
@@ -48,6 +48,6 @@ def run(arguments: argparse.Namespace) -> None:
             if rows := [(name, value, units_of(name, result)) for name, value in measured.items()]:
                 print("\n" + aligned(rows))
             for note in notes:
-                shared.warn(note)
+                warn(note)
     if damage:
         raise DamageError("\n  ".join([f"{arguments.result} is damaged:", *damage]))

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ..draw import style
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import replacing
 from ..paper import claims, plan
 from ..paper.figures import FIGURES, REDUCED_FIGURES
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     status = runner.complete([run for each in plans[::-1]
                               for run in (*each.runs(), *each.reduced().runs())])
     if status == STOPPED:
-        shared.warn("stopped; the same command goes on from here")
+        warn("stopped; the same command goes on from here")
         return status
     with ExitStack() as stack, style.applied():
         printed = [stack.enter_context(Study(each, runner.solver)) for each in plans]
@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
                     style.save(figure(study), path, arguments.dpi)
                     print(path)
                 except InputError as error:
-                    shared.warn(f"{name} is not drawn: {error}")
+                    warn(f"{name} is not drawn: {error}")
                     status = SOLVER_FAILURE
         with replacing(folder / "claims.md") as draft:
             draft.write_text(claims.report(printed, reduced), encoding="utf-8")

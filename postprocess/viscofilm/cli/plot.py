@@ -6,6 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from ..draw.kinds import KINDS, SURFACE_KINDS, Request, kind_of, picture
+from ..errors import warn
 from ..measure import warnings
 from ..result import open
 from . import shared
@@ -40,5 +41,5 @@ def run(arguments: argparse.Namespace) -> None:
         picture(results, request, output)
         for result in results:
             if result.status != "complete":
-                shared.warn(f"{result.path}: {warnings(result)[0]}")
+                warn(f"{result.path}: {warnings(result)[0]}")
     print(output)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..draw import style
 from ..draw.fits import sweep_fit_figure
+from ..errors import warn
 from ..files import check_output, yaml_number
 from ..inference.rheometer import FREQUENCY_UNITS, read_sweep
 from ..inference.spectrum import MOST_MODES, Spectrum, Sweep, fit_spectrum
@@ -67,4 +68,4 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"# Times are in s, and moduli in Pa. The fit is drawn in {str(picture)!r}.")
     print(case_lines(spectrum))
     for note in [*notes, *doubts(spectrum, data)]:
-        shared.warn(note)
+        warn(note)

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import sys
 from typing import Any, Callable
 
 
@@ -77,7 +76,3 @@ def declare_times(parser: argparse.ArgumentParser) -> None:
                         help="take the frames nearest to these times")
     parser.add_argument("--after-rupture", type=numbers, default=[], metavar="T,...",
                         help="take the frames nearest to these delays after rupture")
-
-
-def warn(text: str) -> None:
-    print(f"warning: {text}", file=sys.stderr)

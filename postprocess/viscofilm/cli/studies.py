@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any, Mapping, Sequence
 
-from ..errors import unknown
+from ..errors import unknown, warn
 from ..solver import Solver
 from ..study.runner import Runner, usual_jobs
 from ..study.runs import Run
@@ -75,7 +75,7 @@ def pass_on_warnings(runs: Sequence[Run]) -> None:
             alike.setdefault(re.sub(r"[-+.e]*\d[-+.e\d]*", "", text), []).append(
                 f"{run.label}: {text}")
     for first, *others in alike.values():
-        shared.warn(first + (f" (and {len(others)} more like it)" if others else ""))
+        warn(first + (f" (and {len(others)} more like it)" if others else ""))
 
 
 def shown(asked: Sequence[str] | None, known: Mapping[str, Sequence[Any]],

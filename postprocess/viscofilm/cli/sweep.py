@@ -7,12 +7,12 @@ from typing import Mapping, Sequence
 
 from ..draw import style
 from ..draw.studies import band_figure, sweep_figure
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import aligned, write_csv
 from ..result import Result, open
 from ..solver import DONE, SOLVER_FAILURE, STOPPED, Solver
 from ..study import ensemble, sweep
-from . import shared, studies
+from . import studies
 
 OF_SOLVERS = ("solve_seconds", "steps", "newton_iterations", "krylov_iterations", "h_error",
               "rupture_time_error")
@@ -72,8 +72,8 @@ def _average_seeds(axes: Mapping[str, Sequence[str]], members: Sequence[sweep.Me
     for group in groups:
         for name in names:
             if name in group.means and group.means[name].runs < len(group.runs):
-                shared.warn(f"only {group.means[name].runs} of the {len(group.runs)} runs of "
-                            f"{group.label or 'the sweep'} have {name}, so its mean is biased")
+                warn(f"only {group.means[name].runs} of the {len(group.runs)} runs of "
+                     f"{group.label or 'the sweep'} have {name}, so its mean is biased")
     tables = picture.with_name("ensemble.csv"), picture.with_name("ensemble-history.csv")
     write_csv(tables[0], header, (row for _, row in table))
     histories = [ensemble.history(group) for group in groups]
@@ -102,10 +102,10 @@ def _collect(arguments: argparse.Namespace, axes: Mapping[str, Sequence[str]],
     print(aligned([printed, *([row.get(name) for name in printed] for row in rows)]))
     for member, row in zip(members, rows):
         if row["reason"]:
-            shared.warn(f"{member.run.label}: {row['reason']}")
+            warn(f"{member.run.label}: {row['reason']}")
     studies.pass_on_warnings([member.run for member in members])
     if any(each.reference and each.reference.outcome().status != "complete" for each in members):
-        shared.warn("errors are missing because a reference run is not complete")
+        warn("errors are missing because a reference run is not complete")
     print(folder / "sweep.csv")
     if names:
         picture = folder / f"sweep.{arguments.format}"

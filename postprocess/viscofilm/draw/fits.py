@@ -88,7 +88,7 @@ def _maps(result: Result, data: Sequence[Measurement], top: bool) -> Figure:
             picture.colorbar(image, label=style.label(result, "h"))
             axes.set(xlabel=style.label(result, "x"), ylabel=style.label(result, "y"),
                      title=f"{name}, {style.time_label(result, frame.time)}")
-            axes.set_box_aspect(float(np.clip(result.length[1] / result.length[0], 0.25, 4)))
+            axes.set_box_aspect(style.map_shape(*result.length))
     return picture
 
 

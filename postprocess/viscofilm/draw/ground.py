@@ -1,13 +1,12 @@
 """What a film lies on: the substrate's topography and its pattern of contact angles."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..profile import Array
 from ..result import SUBSTRATE, Frame, Result
 from ..solver import Solver
@@ -47,7 +46,7 @@ def pattern(result: Result, x: Array, y: Array) -> Array | None:
         try:
             angles = _mapped_angles(result, x, y)
         except InputError as error:
-            print(f"warning: the pattern is not drawn: {error}", file=sys.stderr)
+            warn(f"the pattern is not drawn: {error}")
             return None
         return np.asarray(angles > (angles.min() + angles.max()) / 2)
     places = np.broadcast_arrays(x, y)[:len(result.length)]

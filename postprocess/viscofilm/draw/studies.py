@@ -30,13 +30,6 @@ def _name(key: str, value: str) -> str:
     return f"{style.symbol(key)} = {style.literal(value)}"
 
 
-def _floats(values: Sequence[str]) -> dict[str, float]:
-    try:
-        return {value: float(value) for value in values}
-    except ValueError:
-        return {}
-
-
 def _band(axes: style.Axes, x: Sequence[float], means: Sequence[Mean], **look: Any) -> None:
     """The means, within their 95% confidence band, or with its bars if they are not joined."""
     middle, low, high = (np.array([getattr(mean, part) for mean in means])
@@ -66,17 +59,16 @@ def band_figure(groups: Sequence[Group], histories: Sequence[History], example: 
 
 def sweep_figure(axes_values: Mapping[str, Sequence[str]], rows: Sequence[Row],
                  names: Sequence[str], example: Result,
-                 axes_numbers: Mapping[str, Mapping[str, float]] | None = None,
+                 axes_numbers: Mapping[str, Mapping[str, float]],
                  groups: Sequence[Group] = ()) -> Figure:
     """A panel for each measurement, over the longest axis of numbers, else the longest.
     With `groups` that differ, it shows their means in place of the runs."""
-    known = axes_numbers or {key: _floats(values) for key, values in axes_values.items()}
     averaged = len(groups) > 1
     keys = list(groups[0].point if averaged else axes_values)
-    along = max(keys, key=lambda key: (len(axes_values[key]) > 1, bool(known[key]),
+    along = max(keys, key=lambda key: (len(axes_values[key]) > 1, bool(axes_numbers[key]),
                                        len(axes_values[key])))
-    values, numbers = list(axes_values[along]), list(known[along].values())
-    places = known[along] or {value: place for place, value in enumerate(values)}
+    values, numbers = list(axes_values[along]), list(axes_numbers[along].values())
+    places = axes_numbers[along] or {value: place for place, value in enumerate(values)}
     points: Sequence[Row] = [{**each.point, **each.means} for each in groups] if averaged else rows
     lines: dict[str, list[Row]] = {}
     for row in sorted((row for row in points if row[along] in places),

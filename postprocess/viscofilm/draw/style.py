@@ -75,6 +75,11 @@ def new_figure(width: float = 6.8, height: float = 4.0) -> Figure:
     return Picture(figsize=(width, height), layout="constrained")
 
 
+def map_shape(width: float, height: float) -> float:
+    """A map's height over its width. One more slender than 4 to 1 is stretched to that."""
+    return float(np.clip(height / width, 1 / 4, 4))
+
+
 def panels(count: int) -> tuple[Figure, list[Axes]]:
     """A figure with so many panels, two in a row."""
     columns, rows = min(count, 2), (count + 1) // 2

@@ -9,7 +9,7 @@ from typing import Any, Mapping, Sequence
 import numpy as np
 from scipy.interpolate import CubicSpline, RectBivariateSpline
 
-from ..errors import InputError, SolverError
+from ..errors import InputError
 from ..profile import Array
 from ..result import Frame, open, setting_of
 from ..solver import Solver, overrides
@@ -23,7 +23,6 @@ class Measurement:
     """In the case's units."""
 
     time: float
-    path: Path
     x: Array
     y: Array | None
     h: Array
@@ -48,7 +47,7 @@ def read_measurement(time: str, path: Path, base: Run, solver: Solver,
         notes.append(f"{h.size - kept.size} of the {h.size} values of {path} lie outside the "
                      "domain, and are left out")
     x, *y = (at[keep] for at, keep in zip(places, inside))
-    return Measurement(float(resolved["time"]["end"]), path, x, y[0] if y else None, kept)
+    return Measurement(float(resolved["time"]["end"]), x, y[0] if y else None, kept)
 
 
 def sampled(frame: Frame, x: Array, y: Array | None, top: bool) -> Array:
@@ -185,7 +184,4 @@ class FilmModel:
             shutil.rmtree(self.base.folder, ignore_errors=True)
 
     def require_a_start(self, parameters: Sequence[Parameter]) -> None:
-        start = np.array([each.start for each in parameters])
-        self._resolve(self._settings(self.names, list(start)))
-        if self([start])[0] is None:
-            raise SolverError(f"the case fails at the first guess: {self.last_failure}")
+        self._resolve(self._settings(self.names, [each.start for each in parameters]))

@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import InputError, SolverError
 from ..files import replacing
 from ..profile import Array
-from ..result import setting_of
+from ..result import has_thermal_noise
 from .estimation import Estimate, Parameter, estimate
 from .film_model import FilmModel
 
@@ -75,13 +75,15 @@ def fit(model: FilmModel, parameters: Sequence[Parameter], best: Path) -> Fit:
     """Leaves the run at the fitted values in `best`."""
     if sum(each.h.size for each in model.data) <= len(parameters):
         raise InputError("the data must have more values than there are keys to fit")
-    if any(setting_of(model.resolved, f"thermal.{key}") for key in ("energy", "temperature")):
+    if has_thermal_noise(model.resolved):
         raise InputError("a film with thermal noise differs from seed to seed, so it cannot be "
                          "fitted point by point; unset it with --set thermal=null")
     model.require_a_start(parameters)
 
     def reporting(points: Sequence[Array]) -> list[Array | None]:
         found = model(points)
+        if model.runs == 1 and found[0] is None:
+            raise SolverError(f"the case fails at the first guess: {model.last_failure}")
         if len(points) == 1 and found[0] is not None:
             values = ", ".join(f"{name} {at:.6g}" for name, at in zip(model.names, points[0]))
             print(f"misfit {np.sqrt(np.mean(found[0]**2)):.5g} at {values}", file=sys.stderr)

@@ -6,6 +6,7 @@ from typing import Any, Mapping, Sequence
 import numpy as np
 
 from ..errors import InputError
+from ..result import has_thermal_noise
 from .extrapolation import Estimate, extrapolate
 from .runs import COSTS, Run
 
@@ -36,7 +37,7 @@ class Ladder:
             raise InputError("--ratio must be above 1 and at most 1000")
         if min(self.values or [1]) <= 0:
             raise InputError("--values must be above zero")
-        if any(resolved.get("thermal", {}).get(key) for key in ("energy", "temperature")):
+        if has_thermal_noise(resolved):
             raise InputError("with thermal noise every grid has other random numbers, so single "
                              "runs have no limit; sweep over thermal.seed and domain.cells")
         steps = np.arange(self.levels or 4.0)

@@ -10,9 +10,6 @@ from ..draw import ground, style
 from ..draw.animation import Scene
 from ..result import Frame, Result
 
-#: A domain more slender than this is stretched to it.
-SLENDEREST = 4
-
 
 def telling_frames(result: Result, count: int) -> list[Frame]:
     """Frames at even steps of change rather than of time, from the first to the last."""
@@ -28,11 +25,6 @@ def telling_frames(result: Result, count: int) -> list[Frame]:
     return [frames[index] for index in sorted(chosen)]
 
 
-def _shape(result: Result) -> float:
-    """A map's height over its width."""
-    return float(np.clip(result.length[1] / result.length[0], 1 / SLENDEREST, SLENDEREST))
-
-
 def _scale(frames: Iterable[Frame], field: str) -> Normalize:
     """One range of colours for all the frames, so that they can be compared."""
     ranges = np.array([(values.min(), values.max()) for values in (f[field] for f in frames)])
@@ -44,7 +36,7 @@ def _draw(axes: style.Axes, frame: Frame, field: str, scale: Normalize) -> Any:
     width, height = result.length
     axes.set(xlabel=style.label(result, "x"), ylabel=style.label(result, "y"),
              title=style.time_label(result, frame.time))
-    axes.set_box_aspect(_shape(result))
+    axes.set_box_aspect(style.map_shape(*result.length))
     axes.spines[:].set_visible(False)
     ground.over_map(axes, frame)
     return axes.imshow(frame[field], origin="lower", extent=(0, width, 0, height), norm=scale,
@@ -75,7 +67,7 @@ def draw_grid(picture: Any, rows: Sequence[Sequence[Frame]], field: str = "h") -
 
 def grid_size(rows: Sequence[Sequence[Frame]], width: float) -> tuple[float, float]:
     """A width of at most so many inches, and the height that leaves no gaps."""
-    columns, shape = max(map(len, rows)), _shape(rows[0][0].result)
+    columns, shape = max(map(len, rows)), style.map_shape(*rows[0][0].result.length)
     side = min((width - 1.4) / columns - 0.1, 4 / shape)
     return columns * (side + 0.1) + 1.4, len(rows) * (side * shape + 0.5) + 0.6
 
