@@ -46,7 +46,7 @@ void require_history_file(const std::vector<std::string>& options) {
 }
 
 void require_late_viewers() {
-  for (const char* option : {"-log_view", "-ts_view"}) {
+  for (const char* option : {"-log_view", "-ts_view", "-ts_view_solution"}) {
     const char* viewer = nullptr;
     PetscBool given = PETSC_FALSE;
     petsc::check(PetscOptionsFindPair(nullptr, nullptr, option, &viewer, &given));

@@ -11,6 +11,7 @@
 #include "cli/ending.hpp"
 #include "cli/help.hpp"
 #include "cli/inspect.hpp"
+#include "cli/launch.hpp"
 #include "cli/petsc_output.hpp"
 #include "cli/resume.hpp"
 #include "cli/run.hpp"
@@ -113,13 +114,6 @@ int run_on_all_ranks(Arguments& arguments, const Ending& parsed) {
   return conclude(finish_petsc(outcome.status)).status;
 }
 
-bool started_by_launcher() {
-  constexpr std::array variables{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"};
-  return std::any_of(variables.begin(), variables.end(), [](const char* name) {
-    return std::getenv(name) != nullptr;  // NOLINT(concurrency-mt-unsafe): no threads yet
-  });
-}
-
 }  // namespace
 
 int run_program(int argc, char** argv) {
@@ -135,6 +129,7 @@ int run_program(int argc, char** argv) {
     ending.print();
     return ending.status;
   }
+  if (!started_by_launcher()) shorten_mpi_start();
   int threading = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &threading);
   const int status = run_on_all_ranks(arguments, ending);

@@ -10,8 +10,6 @@
 namespace viscofilm {
 namespace {
 
-/// In steady extension a polymer uncoils at this Weissenberg number.
-constexpr double weissenberg_limit = 0.5;
 constexpr double largest_mass_drift = 1e-9;
 
 std::string counted(std::uint64_t count, const std::string& thing) {
@@ -20,6 +18,9 @@ std::string counted(std::uint64_t count, const std::string& thing) {
 
 std::string duration_text(double seconds) {
   if (seconds < 120) return text::brief(seconds, 3) + " s";
+  constexpr double day = 86400;
+  if (seconds > 730 * day) return text::brief(seconds / (365.25 * day), 2) + " years";
+  if (seconds > 2 * day) return text::brief(seconds / day, 2) + " days";
   return seconds < 7200 ? text::brief(seconds / 60, 3) + " min"
                         : text::brief(seconds / 3600, 3) + " h";
 }
@@ -49,6 +50,8 @@ Report::Report(Console& console, const Equation& equation, const Integrator& int
       equation_(equation),
       integrator_(integrator),
       recorder_(recorder),
+      began_(seconds_elapsed()),
+      forecast_at_(integrator.now()),
       told_rupture_(!std::isnan(recorder.events().rupture_time)) {}
 
 void Report::opening() {
@@ -106,15 +109,30 @@ void Report::warn_beyond_rows() {
   }
 }
 
+void Report::warn_of_length() {
+  const Case& problem = equation_.problem();
+  const Instant now = integrator_.now();
+  const auto rest =
+      forecast_.note(seconds_elapsed() - began_, now - std::exchange(forecast_at_, now),
+                     Instant{problem.time.end} - now);
+  if (!rest) return;
+  console_.warn(text::concat("this run will take far longer than it has: it is at ",
+                             time_text(integrator_.time()), " after ",
+                             duration_text(seconds_elapsed()),
+                             ", and unless its steps grow, time.end is about ",
+                             duration_text(*rest), " away. Ctrl-C stops it with a checkpoint"));
+}
+
 void Report::progress() {
+  warn_of_length();
   if (!console_.wants_progress()) return;
   const double time = integrator_.time();
   const Case& problem = equation_.problem();
-  console_.show_progress(
-      std::to_string(static_cast<int>(100 * time / problem.time.end)) + "%  " + time_text(time) +
-      "  step " + std::to_string(integrator_.counts().steps) + "  dt " +
-      text::brief((time - integrator_.previous_time()) * problem.scales.time, 2) + "  h_min " +
-      thickness_text(recorder_.latest().h_min) + "  [" + duration_text(seconds_elapsed()) + "]");
+  console_.show_progress(std::to_string(static_cast<int>(100 * time / problem.time.end)) + "%  " +
+                         time_text(time) + "  step " + std::to_string(integrator_.counts().steps) +
+                         "  dt " + text::brief(integrator_.last_step() * problem.scales.time, 2) +
+                         "  h_min " + thickness_text(recorder_.latest().h_min) + "  [" +
+                         duration_text(seconds_elapsed()) + "]");
 }
 
 void Report::checkpoint() { console_.say("Checkpoint at " + time_text(integrator_.time())); }
@@ -161,23 +179,55 @@ double Report::mass_drift() const {
          (equation_.problem().keeps_mass() ? start : std::max(start, now.mass));
 }
 
+void Report::warn_of_strain() {
+  const Case& problem = equation_.problem();
+  const Fluid& fluid = problem.fluid;
+  const Events& events = recorder_.events();
+  const Strain& strain = events.strain;
+  // Under thermal noise h has no rate: the shorter the step, the faster it seems.
+  if (!fluid.elastic() || fluid.resolved_in_depth() || problem.has_thermal_noise() ||
+      fluid.relaxation_time * events.peak_rate <= weissenberg_limit)
+    return;
+  const std::string law =
+      text::concat(fluid.law == Law::reduced ? "reduced" : "linear", " constitutive law");
+  const auto peak = [&](double rate, double time) {
+    return text::concat(fluid.spectrum ? "the longest relaxation time" : "relaxation_time",
+                        " × max |h_t/h| is ", text::brief(fluid.relaxation_time * rate, 3), " at ",
+                        time_text(time));
+  };
+  if (strain.until < fluid.relaxation_time && 2 * strain.until < integrator_.time()) {
+    console_.warn(text::concat(
+        "the start strains the ", law, " briefly: ", peak(events.peak_rate, events.peak_rate_time),
+        ", and below ", weissenberg_limit, " from ", time_text(strain.until, 3),
+        " on. The law holds for the rest of the run"));
+    return;
+  }
+  // A spike at the start depends on the grid, and would hide what lasts.
+  const bool later = fluid.relaxation_time * strain.later_rate > weissenberg_limit;
+  const double rate = later ? strain.later_rate : events.peak_rate;
+  console_.warn(
+      text::concat("the ", law, " is strained",
+                   std::isnan(strain.from)
+                       ? ""
+                       : " from " + time_text(strain.from) + " to " + time_text(strain.until),
+                   ": ", peak(rate, later ? strain.later_rate_time : events.peak_rate_time),
+                   ", and the law holds only well below 1", strained_modes_text(fluid, rate)));
+}
+
 void Report::closing_warnings(const Status& status) {
   const Case& problem = equation_.problem();
   if (std::abs(mass_drift()) > largest_mass_drift) {
     console_.warn("the mass has drifted by " + text::brief(mass_drift(), 2) +
-                  " of itself; if you chose the linear solver, it is too rough: lower -ksp_rtol");
+                  " of itself, which is more than round-off; compare with the default solver");
   }
   const Events& events = recorder_.events();
-  const double weissenberg = problem.fluid.relaxation_time * events.peak_rate;
-  // Under thermal noise h has no rate: the shorter the step, the faster it seems.
-  if (problem.fluid.elastic() && weissenberg > weissenberg_limit && !problem.has_thermal_noise()) {
-    const Fluid& fluid = problem.fluid;
-    console_.warn(text::concat(
-        "the ", fluid.law == Law::reduced ? "reduced" : "linear", " constitutive law is strained: ",
-        fluid.spectrum ? "the longest relaxation time" : "relaxation_time", " × max |h_t/h| is ",
-        text::brief(weissenberg, 3), " at ", time_text(events.peak_rate_time),
-        ", and the law holds only well below 1", strained_modes_text(fluid, events.peak_rate)));
+  const SolverCounts counts = integrator_.counts();
+  if (!recorder_.request().options.empty() && counts.rejected_steps > 20 + counts.steps / 2) {
+    console_.warn(
+        "more than a third of the steps were rejected; if the solver that you chose fails in long "
+        "steps, it has slowed the run");
   }
+  warn_of_strain();
   if (status.name == "complete" && std::isnan(events.rupture_time) &&
       !problem.output.after_rupture.empty()) {
     console_.warn("there was no rupture, so output.after_rupture gave no frames");

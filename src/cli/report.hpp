@@ -4,6 +4,7 @@
 #include <string>
 
 #include "cli/console.hpp"
+#include "cli/forecast.hpp"
 #include "results/recorder.hpp"
 
 namespace viscofilm {
@@ -28,12 +29,17 @@ class Report {
   [[nodiscard]] std::string thickness_text(double thickness) const;
   [[nodiscard]] double mass_drift() const;
   void warn_beyond_rows();
+  void warn_of_length();
+  void warn_of_strain();
   void closing_warnings(const Status& status);
 
   Console& console_;
   const Equation& equation_;
   const Integrator& integrator_;
   const Recorder& recorder_;
+  Forecast forecast_;
+  double began_;
+  Instant forecast_at_;
   bool told_rupture_;
   bool told_unresolved_ = false;
   std::array<bool, 2> told_beyond_rows_{false, false};  // thinner, thicker

@@ -3,10 +3,13 @@
 #include <system_error>
 #include <vector>
 
+#include "case/limits.hpp"
+#include "case/text.hpp"
 #include "cli/job.hpp"
 #include "cli/report.hpp"
 #include "cli/signals.hpp"
 #include "cli/solver_options.hpp"
+#include "petsc/options.hpp"
 #include "viscofilm/errors.hpp"
 
 namespace viscofilm {
@@ -46,9 +49,42 @@ void refuse_existing(const Job& job) {
                      "another with --output, or continue it with: " + resume_command(name));
 }
 
+/// -da_refine and -da_grid_x become the case's cells, so that the result says what was solved.
+void apply_grid_options(Job& job, const Arguments& arguments) {
+  const auto take = [](const std::string& name, double least, double most) {
+    const auto given = petsc::option(name);
+    petsc::check(PetscOptionsClearValue(nullptr, name.c_str()));
+    if (!given) return std::optional<std::int64_t>();
+    char* end = nullptr;
+    const double value = std::strtod(given->c_str(), &end);
+    if (given->empty() || *end != '\0' || value != std::floor(value) || value < least ||
+        value > most) {
+      text::refuse(name, " needs a whole number from ", least, " to ", most, ", not ",
+                   text::quote(*given));
+    }
+    return std::optional(static_cast<std::int64_t>(value));
+  };
+  const Domain& domain = job.loaded.resolved.domain;
+  const std::int64_t doublings = take("-da_refine", 0, 24).value_or(0);
+  auto cells = domain.cells;
+  for (int axis = 0; axis < domain.dimension(); ++axis) {
+    cells[axis] =
+        take(axis == 0 ? "-da_grid_x" : "-da_grid_y", 1, limits::cells).value_or(cells[axis])
+        << doublings;
+  }
+  if (cells == domain.cells) return;
+  Overrides overrides = arguments.overrides;
+  const std::string along_x = std::to_string(cells[0]);
+  overrides.push_back(
+      "domain.cells=" +
+      (domain.dimension() == 1 ? along_x : "[" + along_x + ", " + std::to_string(cells[1]) + "]"));
+  job.loaded = load_on_first_rank(arguments.input, overrides);
+}
+
 int run_job(Job& job, const Arguments& arguments) {
   Console console(PETSC_COMM_WORLD);
   job.loaded = load_on_first_rank(arguments.input, arguments.overrides);
+  apply_grid_options(job, arguments);
   on_first_rank(PETSC_COMM_WORLD, [&] { check_output_path(job, arguments); });
   const auto claim = claim_result(job, 0, console);
   job.request = {job.loaded.yaml, solver_options(), arguments.command_line};

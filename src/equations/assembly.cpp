@@ -61,7 +61,7 @@ void add_face(Mat jacobian, const Flow& flow, double shift, const FacePlace& pla
   // Only the slopes of these are used.
   const auto left_h = dual::variable<h_left>(0.0);
   const auto right_h = dual::variable<h_right>(0.0);
-  const auto h = (left_h + right_h) * 0.5 + face.h;
+  const auto h = face.h_change(left_h, right_h) + face.h;
   const auto force =
       (dual::variable<p_left>(0.0) - dual::variable<p_right>(0.0)) / place.distance + face.force;
   const auto slope = (right_h - left_h) / place.distance;

@@ -17,6 +17,8 @@ struct CellFields {
   Value* values;  // null for a vector that is not wanted
   std::ptrdiff_t stride;
 
+  [[nodiscard]] bool wanted() const { return values != nullptr; }
+
   template <class Real = double>
   [[nodiscard]] BlockOf<Real> film() const {
     const auto [h, p] = simd::load_pair<Real>(values, stride);

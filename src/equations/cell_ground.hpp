@@ -14,8 +14,9 @@ class CellGround {
 
   /// The model's `wetting`.
   template <class Real = double>
-  [[nodiscard]] Real wetting(std::ptrdiff_t cell) const {
-    return pattern_.empty() ? simd::broadcast<Real>(plain_) : simd::load<Real>(&pattern_[cell]);
+  [[nodiscard]] Real wetting(std::ptrdiff_t cell, std::ptrdiff_t lane_step = 1) const {
+    return pattern_.empty() ? simd::broadcast<Real>(plain_)
+                            : simd::load_fields<Real, 1>(&pattern_[cell], lane_step)[0];
   }
 
   [[nodiscard]] bool level() const { return pressures_.empty(); }
@@ -23,8 +24,8 @@ class CellGround {
   [[nodiscard]] const std::vector<double>& heights() const { return heights_; }
   /// What the topography adds to p. Times h, it is also what it adds to the energy.
   template <class Real = double>
-  [[nodiscard]] Real pressure(std::ptrdiff_t cell) const {
-    return level() ? Real{} : simd::load<Real>(&pressures_[cell]);
+  [[nodiscard]] Real pressure(std::ptrdiff_t cell, std::ptrdiff_t lane_step = 1) const {
+    return level() ? Real{} : simd::load_fields<Real, 1>(&pressures_[cell], lane_step)[0];
   }
   /// The energy of a free surface with the substrate's own shape, over this rank's cells.
   [[nodiscard]] double surface_energy() const { return surface_energy_; }

@@ -52,10 +52,10 @@ class CondensedFlow {
 
   /// From the right-hand sides of the memories' rows.
   template <class Real>
-  [[nodiscard]] Real source(Real h, CellFields<const double> side, int direction = 0) const {
+  [[nodiscard]] Real source(Real h, const auto& side, int direction = 0) const {
     typename Flow::template PerKind<Real> strains{};
     for (int k = 0; k < flow_.terms(); ++k) {
-      const auto sides = side.memories<Real, Flow::kinds>(direction * flow_.terms() + k);
+      const auto sides = side.template memories<Real, Flow::kinds>(direction * flow_.terms() + k);
       Flow::each_kind([&](auto kind) { strains[kind] += sides[kind] * strain_by_side_[k]; });
     }
     return flow_.elastic_flux(h, strains);
@@ -63,8 +63,8 @@ class CondensedFlow {
 
   /// Writes the changes of the memories that go with a `change` of the face.
   template <class Real>
-  void expand(const FaceStateOf<Real>& face, const FaceStateOf<Real>& change,
-              CellFields<const double> side, CellFields<double> solution, int direction = 0) const {
+  void expand(const FaceStateOf<Real>& face, const FaceStateOf<Real>& change, const auto& side,
+              const auto& solution, int direction = 0) const {
     const auto change_of = [&](int slot) {
       return slot == by_force ? change.force : slot == by_slope ? change.slope : change.h;
     };
@@ -75,7 +75,7 @@ class CondensedFlow {
     });
     for (int k = 0; k < flow_.terms(); ++k) {
       const int place = direction * flow_.terms() + k;
-      auto memories = side.memories<Real, Flow::kinds>(place);
+      auto memories = side.template memories<Real, Flow::kinds>(place);
       Flow::each_kind([&](auto kind) {
         memories[kind] -= std::get<kind>(drive_changes);
         memories[kind] *= memory_by_side_[k];

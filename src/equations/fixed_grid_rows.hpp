@@ -9,21 +9,47 @@
 
 namespace viscofilm {
 
+/// With the mean thickness on its faces, a nearly empty cell would go on draining, to below zero.
+/// So a face is at most a few times as thick as its thinner cell, once that is well below h*.
+template <class Real>
+[[gnu::noinline]] FaceStateOf<Real> limited_by_thinner_cell(FaceStateOf<Real> face, Real before,
+                                                            Real after, double precursor) {
+  enum Variable { by_mean, by_thinner };
+  const auto mean = dual::variable<by_mean>(face.h);
+  const auto thinner = dual::variable<by_thinner>(simd::smaller(before, after));
+  const auto onset = thinner * 2.0 * (dual::whole_power(thinner * (2 / precursor), 4) + 1.0);
+  const auto h = onset * (2.0 - onset / mean);
+  const auto acts = onset.value < face.h && onset.value > 0;
+  const Real shared = dual::slope<by_mean>(h) * 0.5;
+  const Real of_thinner = shared + dual::slope<by_thinner>(h);
+  face.h = acts ? h.value : face.h;
+  face.by_before = acts ? (before < after ? of_thinner : shared) : face.by_before;
+  face.by_after = acts ? (before < after ? shared : of_thinner) : face.by_after;
+  return face;
+}
+
 /// The face at `position` along its direction.
 template <bool Basic = false, class Real>
 FaceStateOf<Real> face_between(const Model& model, const BlockOf<Real>& before,
                                const BlockOf<Real>& after, double inverse_gap, Real position,
                                int direction = 0) {
-  return {(before.h + after.h) * 0.5,
-          model.force<Basic>((after.p - before.p) * inverse_gap, position, direction),
-          (after.h - before.h) * inverse_gap, model.shear(direction)};
+  const FaceStateOf<Real> face{
+      (before.h + after.h) * 0.5,
+      model.force<Basic>((after.p - before.p) * inverse_gap, position, direction),
+      (after.h - before.h) * inverse_gap, model.shear(direction)};
+  if (simd::any_above(face.h, simd::smaller(before.h, after.h) * 2)) [[unlikely]] {
+    return limited_by_thinner_cell(face, before.h, after.h, model.precursor());
+  }
+  return face;
 }
 
 /// One cell in the vectors of a stage, and in the residual.
-struct StageCell {
+template <class Rows>
+struct StageCellOf {
   CellFields<const double> state, offset;
-  CellFields<double> rows;
+  Rows rows;
 };
+using StageCell = StageCellOf<CellFields<double>>;
 
 /// The vectors of a stage, and the residual, which may be null.
 struct StageCells {
@@ -45,8 +71,8 @@ struct Pass {
 };
 
 /// Writes the rows of the memories on one of a cell's faces. Returns J, with its slope by h.
-template <bool Basic = false, class Flow, class Real>
-auto flow_rows(const Flow& flow, const Stage& stage, const StageCell& cell,
+template <bool Basic = false, class Flow, class Real, class Rows>
+auto flow_rows(const Flow& flow, const Stage& stage, const StageCellOf<Rows>& cell,
                const FaceStateOf<Real>& face, int direction = 0) {
   return flow.template with_stress<!Basic>(face, [&](const auto& stress) {
     typename Flow::template PerKind<Real> strains{};
@@ -55,15 +81,15 @@ auto flow_rows(const Flow& flow, const Stage& stage, const StageCell& cell,
       for (int k = 0; k < flow.terms(); ++k) {
         const RetardationTerm term = flow.term(k);
         const int place = direction * flow.terms() + k;
-        const auto memories = cell.state.memories<Real, Flow::kinds>(place);
-        const auto offsets = cell.offset.memories<Real, Flow::kinds>(place);
+        const auto memories = cell.state.template memories<Real, Flow::kinds>(place);
+        const auto offsets = cell.offset.template memories<Real, Flow::kinds>(place);
         typename Flow::template PerKind<Real> rows;
         Flow::each_kind([&](auto kind) {
           const Real rate = stage.rate(memories[kind], offsets[kind]);
           rows[kind] = memory_row(term, memories[kind], rate, std::get<kind>(drives));
           strains[kind] += rate * term.compliance;
         });
-        if (cell.rows.values != nullptr) cell.rows.set_memories(place, rows);
+        if (cell.rows.wanted()) cell.rows.set_memories(place, rows);
       }
     }
     const auto h = dual::variable<by_thickness>(face.h);
@@ -81,21 +107,22 @@ struct CellSlopesOf {
 using CellSlopes = CellSlopesOf<double>;
 
 /// Writes the rows of h and p, from the divergences of J and of ∇h.
-template <bool Basic = false, class Real>
-CellSlopesOf<Real> film_rows(const Model& model, const Stage& stage, const StageCell& cell,
+template <bool Basic = false, class Real, class Rows>
+CellSlopesOf<Real> film_rows(const Model& model, const Stage& stage, const StageCellOf<Rows>& cell,
                              Real outflow, Real curvature, const CellGround& ground,
-                             std::ptrdiff_t owned) {
+                             std::ptrdiff_t owned, std::ptrdiff_t lane_step = 1) {
   enum Variable { by_h, by_p };
-  const BlockOf<Real> film = cell.state.film<Real>();
+  const BlockOf<Real> film = cell.state.template film<Real>();
   const auto h = dual::variable<by_h>(film.h);
   const auto p = dual::variable<by_p>(film.p);
-  const Real h_rate = stage.rate(film.h, cell.offset.film<Real>().h);
+  const Real h_rate = stage.rate(film.h, cell.offset.template film<Real>().h);
 
   const auto mass_row = h_rate + outflow + model.loss<Basic>(h, p);
-  auto pressure_row = p - model.pressure<Basic>(h, curvature, ground.wetting<Real>(owned));
-  if constexpr (!Basic) pressure_row.value -= ground.pressure<Real>(owned);
+  auto pressure_row =
+      p - model.pressure<Basic>(h, curvature, ground.wetting<Real>(owned, lane_step));
+  if constexpr (!Basic) pressure_row.value -= ground.pressure<Real>(owned, lane_step);
 
-  if (cell.rows.values != nullptr) cell.rows.set_film<Real>({mass_row.value, pressure_row.value});
+  if (cell.rows.wanted()) cell.rows.template set_film<Real>({mass_row.value, pressure_row.value});
   return {dual::slope<by_h>(mass_row), dual::slope<by_p>(mass_row),
           dual::slope<by_h>(pressure_row)};
 }

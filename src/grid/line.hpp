@@ -12,6 +12,7 @@ class LineMetric {
  public:
   explicit LineMetric(const Grid& grid)
       : spacing_(grid.x().spacing),
+        inverse_spacing_(1 / spacing_),
         first_(static_cast<double>(grid.x().first)),
         radial_(grid.domain().geometry == Geometry::axisymmetric) {}
 
@@ -33,9 +34,15 @@ class LineMetric {
   [[nodiscard]] Real volume(Real cell) const {
     return area(cell - 0.5) * spacing_;
   }
+  /// Of something that has these values on a cell's two faces.
+  template <class Real>
+  [[nodiscard]] Real divergence(Real cell, Real left, Real right) const {
+    if (!radial_) return (right - left) * inverse_spacing_;
+    return (area(cell) * right - area(cell - 1) * left) / volume(cell);
+  }
 
  private:
-  double spacing_, first_;
+  double spacing_, inverse_spacing_, first_;
   bool radial_;
 };
 

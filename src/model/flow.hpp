@@ -18,6 +18,13 @@ struct FaceStateOf {
   Real force{};      // P
   Real slope{};      // of h, across the face
   double shear = 0;  // S₀, across the face
+  /// The slopes of h by the thicknesses of the cells on the two sides.
+  Real by_before = Real{} + 0.5, by_after = Real{} + 0.5;
+
+  /// The change of h if those cells change by so much.
+  [[nodiscard]] auto h_change(const auto& before, const auto& after) const {
+    return before * by_before + after * by_after;
+  }
 };
 using FaceState = FaceStateOf<double>;
 

@@ -47,6 +47,7 @@ Model::Model(const Fluid& fluid, const Substrate& substrate, const Gravity& grav
       normal_gravity_(gravity.normal()),
       downhill_gravity_(gravity.along()),
       plain_wetting_(Disjoining::wetting(substrate.contact_angle)),
+      precursor_(substrate.precursor),
       stress_{conditions.shear != 0 || conditions.marangoni * conditions.biot != 0,
               conditions.marangoni, conditions.biot},
       shear_(conditions.shear),

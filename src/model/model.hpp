@@ -84,6 +84,8 @@ class Model {
 
   // On faces.
 
+  [[nodiscard]] double precursor() const { return precursor_; }
+
   /// The free surface's energy on a unit area, from its slope in one direction.
   template <class Real>
   static Real surface_energy(Real slope) {
@@ -168,7 +170,7 @@ class Model {
   std::vector<RetardationTerm> terms_;
   std::shared_ptr<const WettingLaw> wetting_law_;
   Sources sources_;
-  double slip_length_, normal_gravity_, downhill_gravity_, plain_wetting_;
+  double slip_length_, normal_gravity_, downhill_gravity_, plain_wetting_, precursor_;
   SurfaceStress stress_;
   double shear_, spin_, thermal_energy_;  // the second is Ω²
   double per_wetting_ = 1;                // turns the wetting law into that of a unit of wetting

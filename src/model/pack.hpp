@@ -20,7 +20,10 @@
 
 namespace viscofilm::simd {
 
-#ifdef __AVX__
+#if defined(__AVX512F__) && __has_builtin(__builtin_shufflevector)
+#define VISCOFILM_AVX512
+constexpr int lanes = 8;
+#elif defined(__AVX__)
 constexpr int lanes = 4;
 #else
 constexpr int lanes = 2;
@@ -69,7 +72,15 @@ Pair<Real> load_pair(const double* from, std::ptrdiff_t stride) {
   if constexpr (width<Real> == 1) {
     return {from[0], from[1]};
   } else {
-#ifdef __AVX__
+#ifdef VISCOFILM_AVX512
+    const auto two = [=](int cell) {
+      return _mm256_loadu2_m128d(from + (cell + 1) * stride, from + cell * stride);
+    };
+    const Pack low = __builtin_shufflevector(two(0), two(2), 0, 1, 2, 3, 4, 5, 6, 7);
+    const Pack high = __builtin_shufflevector(two(4), two(6), 0, 1, 2, 3, 4, 5, 6, 7);
+    return {__builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14),
+            __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15)};
+#elif defined(__AVX__)
     const Pack even = _mm256_loadu2_m128d(from + 2 * stride, from);
     const Pack odd = _mm256_loadu2_m128d(from + 3 * stride, from + stride);
     return {_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)};
@@ -85,7 +96,15 @@ void store_pair(double* to, std::ptrdiff_t stride, Real first, Real second) {
     to[0] = first;
     to[1] = second;
   } else {
-#ifdef __AVX__
+#ifdef VISCOFILM_AVX512
+    const auto two = [=](int cell, __m256d both) {
+      _mm256_storeu2_m128d(to + (cell + 1) * stride, to + cell * stride, both);
+    };
+    two(0, __builtin_shufflevector(first, second, 0, 8, 1, 9));
+    two(2, __builtin_shufflevector(first, second, 2, 10, 3, 11));
+    two(4, __builtin_shufflevector(first, second, 4, 12, 5, 13));
+    two(6, __builtin_shufflevector(first, second, 6, 14, 7, 15));
+#elif defined(__AVX__)
     _mm256_storeu2_m128d(to + 2 * stride, to, _mm256_unpacklo_pd(first, second));
     _mm256_storeu2_m128d(to + 3 * stride, to + stride, _mm256_unpackhi_pd(first, second));
 #else
@@ -145,6 +164,22 @@ Real smaller(Real a, Real b) {
 template <class Real>
 Real magnitude(Real a) {
   return larger(a, -a);
+}
+
+/// Whether a > b in any lane.
+template <class Real>
+bool any_above(Real a, Real b) {
+  if constexpr (width<Real> == 1) {
+    return a > b;
+  } else {
+#ifdef VISCOFILM_AVX512
+    return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ) != 0;
+#elif defined(__AVX__)
+    return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GT_OQ)) != 0;
+#else
+    return a[0] > b[0] || a[1] > b[1];
+#endif
+  }
 }
 
 /// Calls `body(Real{}, index)` over [begin, end): by packs, and the rest one by one.

@@ -1,5 +1,7 @@
 #include "petsc/options.hpp"
 
+#include <sstream>
+
 #include "case/text.hpp"
 #include "viscofilm/petsc/call.hpp"
 
@@ -30,6 +32,18 @@ bool flag_option(const std::string& name) {
   PetscBool value = PETSC_FALSE;
   check(PetscOptionsGetBool(nullptr, nullptr, name.c_str(), &value, nullptr));
   return value != PETSC_FALSE;
+}
+
+std::vector<std::string> options_starting(const std::string& start) {
+  char* all = nullptr;
+  check(PetscOptionsGetAll(nullptr, &all));
+  std::istringstream words(text::lower(all));
+  check(PetscFree(all));
+  std::vector<std::string> names;
+  for (std::string word; words >> word;) {
+    if (word.starts_with(start)) names.push_back(word);
+  }
+  return names;
 }
 
 OptionOverride::OptionOverride(std::string name, const std::string& value)

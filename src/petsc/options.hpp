@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "petsc/versions.hpp"
 
@@ -12,6 +13,11 @@ std::optional<std::string> option(const std::string& name);
 std::optional<std::string> option(const RenamedOption& names);
 std::optional<double> number_option(const std::string& name);
 bool flag_option(const std::string& name);
+/// The names of all options that start so, in lower case. None is marked as used.
+std::vector<std::string> options_starting(const std::string& start);
+inline bool any_option_starts_with(const std::string& start) {
+  return !options_starting(start).empty();
+}
 
 /// Gives an option a value for as long as the object lives, then puts back what the user gave.
 class OptionOverride {

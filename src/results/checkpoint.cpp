@@ -24,11 +24,23 @@ void visit_parts(Archive& archive, AnyRecord& record) {
   archive(record.request.case_yaml, record.request.options, record.request.command);
   archive(record.extent.frames, record.extent.rows);
   for (auto& value : std::span(record.last_row).first(9)) archive(value);
-  archive(record.last_frame_time);
+  double last_frame_time = record.last_frame.rounded();
+  archive(last_frame_time);
+  if constexpr (!std::is_const_v<AnyRecord>) {
+    record.last_frame = {0, last_frame_time};
+  }
   archive(events.start_mass, events.start_h_min, events.rupture_time, events.peak_rate,
           events.peak_rate_time, events.quiet_time, events.quiet_rate, events.unresolved_time);
   archive(record.costs.solve_seconds, record.costs.wall_seconds, record.costs.peak_memory_bytes);
   archive(record.integrator_scalars);
+}
+
+/// What has been added since release 1.0, which passes over it. A record may end before either
+/// part.
+template <class Archive, class AnyRecord>
+void visit_later_parts(Archive& archive, AnyRecord& record, const auto& goes_on) {
+  if (goes_on()) archive(record.save_time.seconds, record.save_time.writers);
+  if (goes_on()) archive(record.last_frame, record.events.rupture, record.events.strain);
 }
 
 struct Packer {
@@ -109,7 +121,7 @@ std::string head_of(const Record& record, std::uint64_t vectors, std::uint64_t v
   Packer parts;
   parts(vectors, vector_length);
   visit_parts(parts, record);
-  parts(record.save_time.seconds, record.save_time.writers);
+  visit_later_parts(parts, record, [] { return true; });
   Packer head{std::string(signature)};
   head(parts.bytes);
   return head.bytes;
@@ -187,8 +199,8 @@ Checkpoint::Checkpoint(const Claim& claim, Path path)
     Unpacker parts{bytes};
     parts(vectors_, vector_length_);
     visit_parts(parts, record_);
-    // Release 1.0 ends its record here, and passes over what follows.
-    if (!parts.rest.empty()) parts(record_.save_time.seconds, record_.save_time.writers);
+    record_.events.rupture = {0, record_.events.rupture_time};
+    visit_later_parts(parts, record_, [&] { return !parts.rest.empty(); });
   });
 }
 

@@ -39,7 +39,7 @@ struct Record {
   /// How much of the result is older than the checkpoint: nothing, for a run that is to start.
   Extent extent;
   Row last_row{};  // a checkpoint keeps its first nine values
-  double last_frame_time = 0;
+  Instant last_frame;
   Events events;
   Costs costs;
   std::vector<double> integrator_scalars;

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "case/text.hpp"
+#include "viscofilm/model/constitutive.hpp"
 #include "viscofilm/model/dispersion.hpp"
 
 namespace viscofilm {
@@ -48,6 +49,14 @@ void Events::note(const Case& problem, double time, double step, const Diagnosti
     peak_rate = rate;
     peak_rate_time = time;
   }
+  if (rate * problem.fluid.relaxation_time > weissenberg_limit) {
+    if (std::isnan(strain.from)) strain.from = time - step;
+    strain.until = time;
+  }
+  if (time - step > problem.fluid.relaxation_time && rate > strain.later_rate) {
+    strain.later_rate = rate;
+    strain.later_rate_time = time;
+  }
   if (std::isnan(unresolved_time) && now.max_cell_jump > largest_resolved_jump(problem.domain)) {
     unresolved_time = time;
   }
@@ -70,9 +79,24 @@ bool Events::steady(const Case& problem, double time) const {
          time >= 1.2 * quiet_time;
 }
 
+double steady_horizon(const Case& problem, const Diagnostics& now) {
+  const Domain& domain = problem.domain;
+  const double longest =
+      domain.dimension() == 2 ? std::max(domain.length[0], domain.length[1]) : domain.length[0];
+  const double levelling = std::pow(longest / std::numbers::pi, 4) / mobility(now.h_max, 0);
+  return 100 * std::max(problem.time.end, levelling);
+}
+
+bool is_negligible(const ChangeSize& to_come, const Events& events) {
+  constexpr double share = 1e-4;
+  const double scale = to_come.h_max - to_come.h_min + std::abs(to_come.h_min - events.start_h_min);
+  return to_come.absolute <= share * scale + 1e-12 * to_come.h_max;
+}
+
 double locate_zero(Sample above, Sample below, const std::function<double(double)>& function) {
   // False position, halving the value at an end that has stayed twice (the Illinois rule).
-  const double resolution = std::max(1e-10 * (below.time - above.time), 4e-16 * below.time);
+  const double resolution =
+      std::max(1e-10 * (below.time - above.time), 4e-16 * std::abs(below.time));
   const Sample* last_moved = nullptr;
   for (int round = 0; round < 60 && below.value < 0 && below.time - above.time > resolution;
        ++round) {

@@ -40,33 +40,37 @@ FrameTimes::FrameTimes(const Case& problem)
     : rules_(problem.output),
       end_(problem.time.end),
       stop_at_rupture_(problem.time.stop_at == StopAt::rupture),
-      stop_(never),
-      listed_(rules_.times) {
-  std::sort(listed_.begin(), listed_.end());
+      stop_{never} {
+  std::ranges::sort(rules_.times);
+  std::ranges::sort(rules_.after_rupture);
 }
 
-void FrameTimes::set_rupture(double time) {
-  ruptured_ = true;
-  double last = time;
-  for (const double delay : rules_.after_rupture) {
-    listed_.push_back(time + delay);
-    last = std::max(last, time + delay);
-  }
-  std::sort(listed_.begin(), listed_.end());
-  if (stop_at_rupture_) stop_ = last;
+void FrameTimes::set_rupture(Instant time) {
+  rupture_ = time;
+  if (stop_at_rupture_)
+    stop_ = time.plus(rules_.after_rupture.empty() ? 0 : rules_.after_rupture.back());
 }
 
-double FrameTimes::next_after(double time) const {
-  const double last = std::min(end_, stop_);
-  if (time >= last) return never;
-  const double after = time * same_time;
-  double next = never;
+Instant FrameTimes::next_after(Instant time) const {
+  const Instant last = std::min(Instant{end_}, stop_);
+  if (time >= last) return {never};
+  const double after = time.rounded() * same_time;
+  double ruled = never;
   for_each_rule(rules_, end_, after,
-                [&](double k, auto time_of) { next = std::min(next, time_of(k)); });
+                [&](double k, auto time_of) { ruled = std::min(ruled, time_of(k)); });
   // Of two equal times the one that the user wrote wins.
-  const auto listed = std::upper_bound(listed_.begin(), listed_.end(), after);
-  if (listed != listed_.end() && *listed <= next * same_time) next = *listed;
-  return next * same_time >= last ? last : next;
+  const auto listed = std::ranges::upper_bound(rules_.times, after);
+  if (listed != rules_.times.end() && *listed <= ruled * same_time) ruled = *listed;
+  const Instant next = ruled * same_time >= last.rounded() ? last : Instant{ruled};
+  if (!rupture_) return next;
+
+  // These may lie closer together than the round-off of the time itself.
+  for (const double delay : rules_.after_rupture) {
+    const Instant delayed = rupture_->plus(delay);
+    const double round_off = (same_time - 1) * std::abs(delayed.offset);
+    if (delayed - time > round_off) return next - delayed > round_off ? delayed : next;
+  }
+  return next;
 }
 
 std::uint64_t FrameTimes::count_after(double time) const {
@@ -74,10 +78,12 @@ std::uint64_t FrameTimes::count_after(double time) const {
   const auto before_end = end_ / same_time;
   for_each_rule(rules_, end_, before_end, [&](double k, auto) { count += k; });
   for_each_rule(rules_, end_, std::min(time, before_end), [&](double k, auto) { count -= k; });
-  const auto listed = std::count_if(listed_.begin(), listed_.end(),
-                                    [&](double at) { return at > time && at < before_end; });
-  return static_cast<std::uint64_t>(count) + listed + 1 +
-         (ruptured_ ? 0 : rules_.after_rupture.size());
+  const auto to_come = [&](double at) { return at > time && at < before_end; };
+  const auto listed = std::ranges::count_if(rules_.times, to_come) +
+                      std::ranges::count_if(rules_.after_rupture, [&](double delay) {
+                        return !rupture_ || to_come(rupture_->plus(delay).rounded());
+                      });
+  return static_cast<std::uint64_t>(count) + listed + 1;
 }
 
 }  // namespace viscofilm

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
+#include <optional>
 
 #include "viscofilm/case/case.hpp"
+#include "viscofilm/solver/instant.hpp"
 
 namespace viscofilm {
 
@@ -13,11 +14,11 @@ class FrameTimes {
   explicit FrameTimes(const Case& problem);
 
   /// Adds the frames that follow rupture.
-  void set_rupture(double time);
+  void set_rupture(Instant time);
   /// Where `stop_at: rupture` ends the run; infinity until that is known.
-  [[nodiscard]] double stop() const { return stop_; }
+  [[nodiscard]] Instant stop() const { return stop_; }
   /// The first after `time`, or infinity. Times that differ by round-off count as one.
-  [[nodiscard]] double next_after(double time) const;
+  [[nodiscard]] Instant next_after(Instant time) const;
   /// A close upper bound on how many follow `time`.
   [[nodiscard]] std::uint64_t count_after(double time) const;
 
@@ -25,9 +26,8 @@ class FrameTimes {
   Output rules_;
   double end_;
   bool stop_at_rupture_;
-  bool ruptured_ = false;
-  double stop_;
-  std::vector<double> listed_;  // sorted
+  std::optional<Instant> rupture_;
+  Instant stop_;
 };
 
 }  // namespace viscofilm

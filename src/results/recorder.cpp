@@ -38,13 +38,11 @@ Recorder::Recorder(Claim& claim, Request request, Equation& equation, Integrator
 
 void Recorder::start() {
   integrator_.start(start_thickness(problem()));
-  start_ = equation_.grid().vector();
-  petsc::check(VecCopy(integrator_.state(), start_));
-  latest_ = gauge_->measure(start_, start_, 0);
+  latest_ = gauge_->measure(integrator_.state(), integrator_.state(), 0);
   record_.last_row = series_row(problem(), 0, 0, latest_);
   record_.events.start_mass = latest_.mass;
   record_.events.start_h_min = latest_.h_min;
-  next_frame_time_ = frame_times_.next_after(0);
+  next_frame_ = frame_times_.next_after({});
 }
 
 void Recorder::restore(const Checkpoint& checkpoint) {
@@ -57,10 +55,10 @@ void Recorder::restore(const Checkpoint& checkpoint) {
                       [&](std::size_t k, Vec vector) { checkpoint.load(k, grid, vector); });
   latest_ = gauge_->measure(integrator_.state(), integrator_.state(), 0);
   require_same_substrate();
-  if (!std::isnan(events().rupture_time)) frame_times_.set_rupture(events().rupture_time);
+  if (!std::isnan(events().rupture_time)) frame_times_.set_rupture(events().rupture);
   // A run that stopped at rupture has not written the frames in the rest of its last step.
-  next_frame_time_ =
-      frame_times_.next_after(std::max(record_.last_frame_time, integrator_.previous_time()));
+  next_frame_ = frame_times_.next_after(
+      std::max(record_.last_frame, integrator_.now().plus(-integrator_.last_step())));
 }
 
 /// A map is read again by each job. One that has changed gives the saved film another energy.
@@ -135,53 +133,62 @@ void Recorder::open() {
       discard(previous_checkpoint_of(claim_.result()));
     });
     write_intent(claim_, record_.request);
-    file_.create(planned_frames(), sampler_of(start_), record_.last_row);
-    start_ = {};
+    file_.create(planned_frames(), sampler_of(integrator_.previous_state()), record_.last_row);
   }
   describe_frames();
 }
 
 void Recorder::measure_step() {
-  static const petsc::LogEvent event("FilmEvents");
-  const double time = integrator_.time();
-  const double before = integrator_.previous_time();
+  const double step = integrator_.last_step();
   const double h_min_before = latest_.h_min;
-  latest_ = gauge_->measure(integrator_.state(), integrator_.previous_state(), time - before);
+  latest_ = gauge_->measure(integrator_.state(), integrator_.previous_state(), step);
   Events& events = record_.events;
-  events.note(problem(), time, time - before, latest_);
-
-  const double level = rupture_thickness(problem());
-  if (latest_.h_min > level || events.start_h_min <= level || !std::isnan(events.rupture_time)) {
-    return;
+  events.note(problem(), integrator_.time(), step, latest_);
+  if (events.steady(problem(), integrator_.time())) {
+    const auto to_come = integrator_.change_to_come(steady_horizon(problem(), latest_));
+    if (!to_come || !is_negligible(*to_come, events)) events.quiet_time = Diagnostics::absent;
   }
+  find_rupture(h_min_before);
+}
+
+void Recorder::find_rupture(double h_min_before) {
+  static const petsc::LogEvent event("FilmEvents");
+  Events& events = record_.events;
+  const double level = rupture_thickness(problem());
+  if (latest_.h_min > level || events.start_h_min <= level || !std::isnan(events.rupture_time))
+    return;
   const petsc::LogEvent::Scope timed(event);
-  events.rupture_time =
-      locate_zero({before, h_min_before - level}, {time, latest_.h_min - level}, [&](double at) {
-        Vec state = state_at(at);
-        return gauge_->measure(state, state, 0).h_min - level;
-      });
-  frame_times_.set_rupture(events.rupture_time);
-  next_frame_time_ = frame_times_.next_after(before);
+  const Instant now = integrator_.now();
+  const Instant before = now.plus(-integrator_.last_step());
+  const auto above_level = [&](double offset) {
+    Vec state = integrator_.state_at({now.base, offset});
+    return gauge_->measure(state, state, 0).h_min - level;
+  };
+  events.rupture = {now.base, locate_zero({before.offset, h_min_before - level},
+                                          {now.offset, latest_.h_min - level}, above_level)};
+  events.rupture_time = events.rupture.rounded();
+  frame_times_.set_rupture(events.rupture);
+  next_frame_ = frame_times_.next_after(before);
 }
 
 void Recorder::write_step() {
-  const double time = integrator_.time();
-  record_.last_row = series_row(problem(), time, time - integrator_.previous_time(), latest_);
+  const Instant now = integrator_.now();
+  record_.last_row = series_row(problem(), integrator_.time(), integrator_.last_step(), latest_);
   file_.add_row(record_.last_row);
-  while (next_frame_time_ <= time) {
-    write_frame(next_frame_time_);
-    next_frame_time_ = frame_times_.next_after(next_frame_time_);
+  while (next_frame_ <= now) {
+    write_frame(next_frame_);
+    next_frame_ = frame_times_.next_after(next_frame_);
   }
   const double limit = problem().output.on_change * problem().scales.length;
-  if (limit > 0 && record_.last_frame_time < time && time < frame_times_.stop() &&
+  if (limit > 0 && record_.last_frame < now && now < frame_times_.stop() &&
       watch_.change(equation_, integrator_.state()) > limit) {
-    write_frame(time);
+    write_frame(now);
   }
 }
 
 void Recorder::write_last_frame() {
-  const double time = integrator_.time();
-  if (record_.last_frame_time < std::min(time, frame_times_.stop())) write_frame(time);
+  const Instant now = integrator_.now();
+  if (record_.last_frame < std::min(now, frame_times_.stop())) write_frame(now);
 }
 
 void Recorder::publish() {
@@ -208,7 +215,7 @@ void Recorder::close(const Status& status, double seconds_left) {
 
 std::optional<std::string> Recorder::completion() const {
   const double time = integrator_.time();
-  if (time >= frame_times_.stop()) return "the film has ruptured";
+  if (integrator_.now() >= frame_times_.stop()) return "the film has ruptured";
   if (integrator_.finished()) return "the end time is reached";
   if (events().steady(problem(), time)) return "the film is steady";
   return std::nullopt;
@@ -237,13 +244,6 @@ Attributes Recorder::attributes() const {
   return all;
 }
 
-Vec Recorder::state_at(double time) {
-  if (time == integrator_.time()) return integrator_.state();
-  if (spare_.get() == nullptr) spare_ = equation_.grid().vector();
-  integrator_.interpolate(time, spare_);
-  return spare_;
-}
-
 ResultFile::Sampler Recorder::sampler_of(Vec state) {
   return [this, state](const std::string& field, std::span<double> values) {
     equation_.sample(field, state, values);
@@ -255,9 +255,9 @@ ResultFile::Sampler Recorder::sampler_of(Vec state) {
   };
 }
 
-void Recorder::write_frame(double time) {
-  file_.add_frame(time, sampler_of(state_at(time)));
-  record_.last_frame_time = time;
+void Recorder::write_frame(Instant time) {
+  file_.add_frame(time.rounded(), sampler_of(integrator_.state_at(time)));
+  record_.last_frame = time;
 }
 
 void Recorder::describe_frames() {

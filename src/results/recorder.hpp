@@ -44,6 +44,7 @@ class Recorder {
   /// Why the run is complete, if it is.
   [[nodiscard]] std::optional<std::string> completion() const;
   [[nodiscard]] const ResultFile& file() const { return file_; }
+  [[nodiscard]] const Request& request() const { return record_.request; }
   [[nodiscard]] const Events& events() const { return record_.events; }
   [[nodiscard]] const Diagnostics& latest() const { return latest_; }
   /// The caller keeps these up to date.
@@ -60,9 +61,9 @@ class Recorder {
   [[nodiscard]] double checkpoint_bytes() const;
   void require_same_substrate() const;
   void recall_last_frame();
-  Vec state_at(double time);
+  void find_rupture(double h_min_before);
   ResultFile::Sampler sampler_of(Vec state);
-  void write_frame(double time);
+  void write_frame(Instant time);
   void describe_frames();
 
   Claim& claim_;
@@ -75,9 +76,7 @@ class Recorder {
   FrameTimes frame_times_;
   ChangeWatch watch_;
   Diagnostics latest_;
-  petsc::OwnedVec start_;  // until `open`
-  petsc::OwnedVec spare_;  // for states within a step
-  double next_frame_time_ = 0;
+  Instant next_frame_;
   std::uint64_t described_frames_ = 0;
   bool keep_previous_ = false;
 };

@@ -261,7 +261,10 @@ void ResultFile::write_frame(const Target& target, std::uint64_t frame, double t
           target.write_checked(offset, dataset.values(), runs_of(grid_, offset), values));
     } else if (dataset.along == Along::frames) {
       times_.resize(frame);
-      const std::span scaled(&times_.emplace_back(time * dataset.scale), 1);
+      // Late in a run, two frames may be closer than a double can tell, and readers need them in
+      // order.
+      const double least = frame > 0 ? std::nextafter(times_.back(), INFINITY) : 0;
+      const std::span scaled(&times_.emplace_back(std::max(time * dataset.scale, least)), 1);
       target.write_from_first(dataset.path, frame, scaled);
       checksums.push_back(crc_of(std::as_bytes(scaled)));
     }

@@ -1,6 +1,8 @@
 #include "solver/condensed_solver.hpp"
 
+#include "petsc/options.hpp"
 #include "solver/line/adaptive_solver.hpp"
+#include "solver/line/line_blocks.hpp"
 #include "solver/line/line_solver.hpp"
 #include "solver/surface/surface_solver.hpp"
 #include "viscofilm/errors.hpp"
@@ -49,15 +51,26 @@ bool has_condensed_solver(const Equation& equation) {
          dynamic_cast<const adaptive::AdaptiveEquation*>(&equation) != nullptr;
 }
 
-std::unique_ptr<CondensedSolver> make_condensed_solver(const Equation& equation) {
+bool replaces_inner_solver(const Equation& equation, const InnerSolver& inner) {
+  if (dynamic_cast<const FixedGridEquation*>(&equation) == nullptr) return false;
+  const auto type = petsc::option(inner.option("pc_type"));
+  if (equation.problem().domain.dimension() == 1)
+    return type || petsc::option(inner.option("ksp_type"));
+  return type.value_or(PCMG) != PCMG || petsc::option(inner.option("mg_levels_pc_type"));
+}
+
+std::unique_ptr<CondensedSolver> make_condensed_solver(const Equation& equation,
+                                                       const InnerSolver& inner) {
   if (const auto* surface = dynamic_cast<const SurfaceEquation*>(&equation)) {
-    return with_ledger(*surface, std::make_unique<SurfaceSolver>(*surface));
+    return with_ledger(*surface, std::make_unique<SurfaceSolver>(*surface, inner));
   }
   if (const auto* moving = dynamic_cast<const adaptive::AdaptiveEquation*>(&equation)) {
     return with_ledger(*moving, adaptive::make_solver(*moving));
   }
   if (const auto* line = dynamic_cast<const LineEquation*>(&equation)) {
-    return with_ledger(*line, make_line_solver(*line));
+    return with_ledger(*line, replaces_inner_solver(equation, inner)
+                                  ? make_line_block_solver(*line, inner)
+                                  : make_line_solver(*line));
   }
   throw InputError(
       "-pc_type condensed works only with the equations of make_equation; for another use "

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "model/model.hpp"
+#include "solver/inner_solver.hpp"
 #include "viscofilm/equations/equation.hpp"
 
 namespace viscofilm {
@@ -36,7 +37,10 @@ inline bool leaves_mass_free(const Case& problem, double shift) {
 
 /// False for an equation of the user's own.
 bool has_condensed_solver(const Equation& equation);
+/// Whether options replace the direct solver of a uniform line, or the multigrid of a surface.
+bool replaces_inner_solver(const Equation& equation, const InnerSolver& inner);
 /// Throws InputError if there is none.
-std::unique_ptr<CondensedSolver> make_condensed_solver(const Equation& equation);
+std::unique_ptr<CondensedSolver> make_condensed_solver(const Equation& equation,
+                                                       const InnerSolver& inner = {});
 
 }  // namespace viscofilm

@@ -60,8 +60,19 @@ class Integrator::Parts {
   }
 
   void monitor() const {
+    keep_state();
     check(
         TSMonitor(stack.ts, static_cast<PetscInt>(counts.steps), time, stack.history.states()[0]));
+  }
+
+  /// For -ts_save_trajectory.
+  void keep_state() const {
+    TSTrajectory trajectory = nullptr;
+    check(TSGetTrajectory(stack.ts, &trajectory));
+    if (trajectory == nullptr) return;
+    check(TSTrajectorySetUp(trajectory, stack.ts));
+    check(TSTrajectorySet(trajectory, stack.ts, static_cast<PetscInt>(counts.steps), time,
+                          stack.history.states()[0]));
   }
 
   [[noreturn]] void fail(const std::string& cause) const {
@@ -76,7 +87,8 @@ class Integrator::Parts {
   SolverStack stack;
   StallWatch watch;
   SolverCounts counts;
-  double time = 0, previous_time = 0;
+  Instant now;
+  double time = 0, previous_time = 0;  // rounded
 };
 
 Integrator::Integrator(Equation& equation) {
@@ -118,7 +130,11 @@ IntegratorMemory Integrator::save() {
   scalars[saved_travelled] = stack.newton.tolerance().travelled;
   scalars[saved_states] = static_cast<double>(states.size());
   std::ranges::copy(stack.history.times(), std::back_inserter(scalars));
-  if (stack.midpoint) std::ranges::copy(stack.midpoint->save(), std::back_inserter(scalars));
+  if (stack.midpoint) {
+    std::ranges::copy(stack.midpoint->save(), std::back_inserter(scalars));
+  } else {
+    scalars.insert(scalars.end(), {parts_->now.base, parts_->now.offset});
+  }
 
   std::ranges::copy(parts_->equation.start_memory(), std::back_inserter(memory.vectors));
   std::ranges::copy(states.subspan(1), std::back_inserter(memory.vectors));
@@ -144,7 +160,10 @@ void Integrator::restore(std::span<const double> scalars,
   parts_->previous_time = scalars[saved_previous_time];
   parts_->counts = {whole(saved_steps), whole(saved_rejected_steps), whole(saved_newton_iterations),
                     whole(saved_krylov_iterations)};
-  check(TSSetTime(stack.ts, time()));
+  const auto later = scalars.subspan(saved_times + whole(saved_states));
+  parts_->now =
+      !stack.midpoint && later.size() >= 2 ? Instant{later[0], later[1]} : Instant{0, time()};
+  stack.set_clock(parts_->now);
   check(TSSetStepNumber(stack.ts, static_cast<PetscInt>(counts().steps)));
   if (!stack.choice.fixed_step) check(TSSetTimeStep(stack.ts, scalars[saved_next_step]));
 
@@ -165,7 +184,7 @@ void Integrator::restore(std::span<const double> scalars,
                       scalars[saved_last_reach]};
     if (scheme->last_offset() != nullptr) load(index + saved - 1, scheme->last_offset());
   }
-  if (stack.midpoint) stack.midpoint->restore(scalars.subspan(saved_times + saved));
+  if (stack.midpoint) stack.midpoint->restore(later);
   stack.continue_from_history();
 }
 
@@ -190,11 +209,14 @@ void Integrator::step() {
 
   ++counts.steps;
   parts_->previous_time = time();
-  check(TSGetTime(stack.ts, &parts_->time));
+  parts_->now = stack.clock();
   const double end = parts_->equation.problem().time.end;
-  if (time() > end * (1 - 4 * std::numeric_limits<double>::epsilon())) parts_->time = end;
-  parts_->watch.record(time(), time() - previous_time(),
-                       static_cast<int>(after.rejections - before.rejections));
+  const double last_offset = end - parts_->now.base;
+  const bool last = parts_->now.offset > last_offset - 4 * std::numeric_limits<double>::epsilon() *
+                                                           std::abs(last_offset);
+  if (last) parts_->now.offset = last_offset;
+  parts_->time = last ? end : std::min(parts_->now.rounded(), std::nextafter(end, 0));
+  parts_->watch.record(time(), last_step(), static_cast<int>(after.rejections - before.rejections));
 }
 
 bool Integrator::finished() const { return time() >= parts_->equation.problem().time.end; }
@@ -203,6 +225,13 @@ double Integrator::time() const { return parts_->time; }
 
 double Integrator::previous_time() const { return parts_->previous_time; }
 
+Instant Integrator::now() const { return parts_->now; }
+
+double Integrator::last_step() const {
+  const auto times = parts_->stack.history.times();
+  return times.size() > 1 ? -times[1] : 0;
+}
+
 Vec Integrator::state() const { return parts_->stack.history.states()[0]; }
 
 Vec Integrator::previous_state() const {
@@ -210,23 +239,45 @@ Vec Integrator::previous_state() const {
   return states[states.size() > 1 ? 1 : 0];
 }
 
-void Integrator::interpolate(double time, Vec state) {
+void Integrator::interpolate(double time, Vec state) { check(VecCopy(state_at({time}), state)); }
+
+Vec Integrator::state_at(Instant time) {
+  if (time - now() == 0) return state();
   SolverStack& stack = parts_->stack;
+  Vec spare = stack.history.trial();
   if (stack.midpoint) {
-    stack.midpoint->state_at(stack.ts, time, state);
+    stack.midpoint->state_at(stack.ts, time.rounded(), spare);
     stack.jacobian.take_inner_iterations();  // they belong to no step
-    return;
+  } else {
+    const std::size_t points =
+        stack.multistep ? stack.multistep->interpolation_points() : stack.history.capacity();
+    stack.history.interpolate(time - now(), points, spare);
   }
-  const std::size_t points =
-      stack.multistep ? stack.multistep->interpolation_points() : stack.history.capacity();
-  stack.history.interpolate(time - parts_->time, points, state);
+  return spare;
+}
+
+std::optional<ChangeSize> Integrator::change_to_come(double duration) {
+  Equation& equation = parts_->equation;
+  if (!has_condensed_solver(equation)) return std::nullopt;
+  // The first Newton update of one step of backward Euler.
+  const petsc::OwnedVec rows = equation.grid().vector();
+  const petsc::OwnedVec change = equation.grid().vector();
+  equation.linearise({time() + duration, state(), state(), 1 / duration}, 1 / duration, rows);
+  CondensedSolver& solver = parts_->stack.jacobian.trusted();
+  solver.set_up();
+  if (!solver.solve(rows, change)) return std::nullopt;
+  double sum = 0;
+  check(VecSum(change, &sum));
+  if (!std::isfinite(sum)) return std::nullopt;
+  return over_ranks(equation.grid().comm(),
+                    equation.measure(state(), std::array{change.get()}, std::array{-1.0}));
 }
 
 SolverCounts Integrator::counts() const { return parts_->counts; }
 
 std::string Integrator::description() const {
   const SolverChoice& choice = parts_->stack.choice;
-  return choice.scheme() + ", " + choice.snes + ", " + choice.ksp + ", " + choice.pc;
+  return choice.scheme() + ", " + choice.snes + ", " + choice.ksp + ", " + choice.preconditioner();
 }
 
 const std::vector<std::string>& Integrator::notes() const { return parts_->stack.choice.notes; }
@@ -253,6 +304,7 @@ std::vector<std::string> Integrator::unused_options() {
 void Integrator::finish() {
   parts_->monitor();
   check(TSViewFromOptions(parts_->stack.ts, nullptr, "-ts_view"));
+  check(VecViewFromOptions(state(), petsc::object(parts_->stack.ts.get()), "-ts_view_solution"));
 }
 
 }  // namespace viscofilm

@@ -3,6 +3,7 @@
 #include <petsc/private/pcimpl.h>
 
 #include "petsc/log.hpp"
+#include "petsc/options.hpp"
 #include "viscofilm/errors.hpp"
 
 namespace viscofilm {
@@ -47,13 +48,39 @@ void finish_assembly(Mat matrix) {
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }
 
+petsc::OwnedMat sparse_matrix_on(const Grid& grid) {
+  const std::string type = petsc::option("-dm_mat_type").value_or(MATAIJ);
+  if (type.ends_with(MATSBAIJ))
+    throw InputError("-dm_mat_type " + type + " cannot be used: the Jacobian is not symmetric");
+  petsc::OwnedMat matrix;
+  check(DMCreateMatrix(grid.dm(), matrix.out()));
+  if (type == MATAIJ) return matrix;
+
+  // A DMDA of one dimension makes no other type, so the pattern is converted.
+  check(MatSetOption(matrix, MAT_IGNORE_ZERO_ENTRIES, PETSC_FALSE));
+  finish_assembly(matrix);
+  petsc::OwnedMat converted;
+  check(MatConvert(matrix, type.c_str(), MAT_INITIAL_MATRIX, converted.out()));
+  ISLocalToGlobalMapping numbers = nullptr;
+  std::array<PetscInt, 2> corner{};
+  std::array<PetscInt, 2> extent{};
+  check(DMGetLocalToGlobalMapping(grid.dm(), &numbers));
+  check(DMDAGetGhostCorners(grid.dm(), corner.data(), &corner[1], nullptr, extent.data(),
+                            &extent[1], nullptr));
+  check(MatSetLocalToGlobalMapping(converted, numbers, numbers));
+  check(MatSetStencil(converted, grid.domain().dimension(), extent.data(), corner.data(),
+                      grid.fields()));
+  check(MatSetOption(converted, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
+  return converted;
+}
+
 }  // namespace
 
-Jacobian::Jacobian(Equation& equation, bool assembled)
-    : equation_(equation), assembled_(assembled) {
+Jacobian::Jacobian(Equation& equation, bool assembled, InnerSolver inner)
+    : equation_(equation), assembled_(assembled), inner_(std::move(inner)) {
   const Grid& grid = equation.grid();
   if (assembled) {
-    check(DMCreateMatrix(grid.dm(), matrix_.out()));
+    matrix_ = sparse_matrix_on(grid);
   } else {
     const auto rows = static_cast<PetscInt>(grid.owned_cells() * grid.fields());
     check(MatCreateShell(grid.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, nullptr,
@@ -66,6 +93,7 @@ void Jacobian::register_preconditioner() { check(PCRegister(condensed_type, crea
 void Jacobian::attach(PC pc) { check(PCSetApplicationContext(pc, this)); }
 
 void Jacobian::publish(Mat system, Mat entries) {
+  if (held) return;
   if (assembled_) {
     static const petsc::LogEvent event("FilmAssemble");
     const petsc::LogEvent::Scope timed(event);
@@ -77,8 +105,14 @@ void Jacobian::publish(Mat system, Mat entries) {
 }
 
 CondensedSolver& Jacobian::condensed() {
-  if (!condensed_) condensed_ = make_condensed_solver(equation_);
+  if (!condensed_) condensed_ = make_condensed_solver(equation_, inner_);
   return *condensed_;
+}
+
+CondensedSolver& Jacobian::trusted() {
+  if (!replaces_inner_solver(equation_, inner_)) return condensed();
+  if (!trusted_) trusted_ = make_condensed_solver(equation_, {.prefix = "guard_"});
+  return *trusted_;
 }
 
 void Jacobian::apply_condensed(PC pc, Vec right_side, Vec solution) {

@@ -13,7 +13,7 @@ inline constexpr const char* condensed_type = "condensed";
 /// the condensed preconditioner when the equation's own compact form has changed.
 class Jacobian {
  public:
-  Jacobian(Equation& equation, bool assembled);
+  Jacobian(Equation& equation, bool assembled, InnerSolver inner);
 
   static void register_preconditioner();
   /// Lets `pc` find the equation, should it be of the condensed type.
@@ -26,6 +26,10 @@ class Jacobian {
 
   /// Made on first use, so that its options are read only if it is.
   CondensedSolver& condensed();
+  /// The condensed solver as it is by default, whatever the options say.
+  CondensedSolver& trusted();
+  /// While this is set, `publish` does nothing.
+  bool held = false;
   void apply_condensed(PC pc, Vec right_side, Vec solution);
   /// Inner Krylov iterations since the last call.
   int take_inner_iterations() { return std::exchange(inner_iterations_, 0); }
@@ -33,8 +37,9 @@ class Jacobian {
  private:
   Equation& equation_;
   bool assembled_;
+  InnerSolver inner_;
   petsc::OwnedMat matrix_;
-  std::unique_ptr<CondensedSolver> condensed_;
+  std::unique_ptr<CondensedSolver> condensed_, trusted_;
   int inner_iterations_ = 0;
 };
 

@@ -12,7 +12,7 @@ namespace viscofilm {
 constexpr double radians(double degrees) { return degrees * std::numbers::pi / 180; }
 
 /// The constitutive law of an elastic fluid.
-enum class Law { linear, reduced };
+enum class Law { linear, reduced, oldroyd_b };
 
 struct MaxwellMode {
   double time = 0;
@@ -31,9 +31,14 @@ struct Fluid {
   double retardation_time = 0;  // λ2; with a spectrum, its shortest retardation time
   Law law = Law::linear;
   std::optional<std::vector<MaxwellMode>> spectrum{};
+  int depth_nodes = 6;  // for Oldroyd-B
 
   [[nodiscard]] bool elastic() const { return relaxation_time > retardation_time; }
   [[nodiscard]] bool maxwell() const { return elastic() && retardation_time == 0; }
+  /// Whether the flow is solved for at nodes across the film.
+  [[nodiscard]] bool resolved_in_depth() const {
+    return law == Law::oldroyd_b && retardation_time > 0;
+  }
 };
 
 struct Substrate {

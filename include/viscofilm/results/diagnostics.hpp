@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <limits>
 #include <memory>
 
@@ -27,6 +28,33 @@ struct Diagnostics {
   /// ends.
   double evaporated = 0;
   double outflow = 0;
+  /// For Oldroyd-B, as shares of the largest stretch: how far the conformation is from being
+  /// positive, and how much of the stress lies in the highest polynomial that the depth nodes hold.
+  double conformation_defect = 0;
+  double depth_error = 0;
+
+  /// A structured binding takes the first eight members, as programs for version 1.0 expect.
+  template <std::size_t Index>
+  [[nodiscard]] const double& get() const& {
+    return this->*bound[Index];
+  }
+  template <std::size_t Index>
+  [[nodiscard]] double& get() & {
+    return this->*bound[Index];
+  }
+  template <std::size_t Index>
+  [[nodiscard]] double&& get() && {
+    return std::move(get<Index>());
+  }
+
+  static constexpr std::array bound{&Diagnostics::mass,
+                                    &Diagnostics::energy,
+                                    &Diagnostics::h_min,
+                                    &Diagnostics::h_max,
+                                    &Diagnostics::max_relative_rate,
+                                    &Diagnostics::contact_line,
+                                    &Diagnostics::dynamic_angle,
+                                    &Diagnostics::max_cell_jump};
 };
 
 /// Combines the ranks' shares in one reduction. The contact line of the highest `steepness` wins.
@@ -49,3 +77,8 @@ class Gauge {
 std::unique_ptr<Gauge> make_gauge(Equation& equation);
 
 }  // namespace viscofilm
+
+template <>
+struct std::tuple_size<viscofilm::Diagnostics> : std::integral_constant<std::size_t, 8> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, viscofilm::Diagnostics> : std::type_identity<double> {};

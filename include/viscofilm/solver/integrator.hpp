@@ -3,11 +3,13 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "viscofilm/equations/equation.hpp"
+#include "viscofilm/solver/instant.hpp"
 
 namespace viscofilm {
 
@@ -50,6 +52,9 @@ class Integrator {
 
   [[nodiscard]] double time() const;
   [[nodiscard]] double previous_time() const;
+  /// Unlike `time` and `previous_time`, these two resolve short steps at late times.
+  [[nodiscard]] Instant now() const;
+  [[nodiscard]] double last_step() const;
   /// Valid until the next `step`.
   [[nodiscard]] Vec state() const;
   /// The state at `previous_time`, for rates; the same as `state` before the first step.
@@ -57,6 +62,11 @@ class Integrator {
   /// The state at a time within the last step, to the scheme's order. With thermal noise it is
   /// stepped to, since an interpolation would have too little variance.
   void interpolate(double time, Vec state);
+  /// The same in a vector of the integrator, which is valid until the next call or step.
+  Vec state_at(Instant time);
+  /// To first order, how the state will change within a time, however long. Nothing if that cannot
+  /// be solved for.
+  std::optional<ChangeSize> change_to_come(double duration);
 
   [[nodiscard]] SolverCounts counts() const;
   /// One line: scheme, Newton, Krylov method and preconditioner.
@@ -65,7 +75,7 @@ class Integrator {
   [[nodiscard]] const std::vector<std::string>& notes() const;
   /// Options that nothing has read, such as mistyped ones. Complete only after the first step.
   [[nodiscard]] static std::vector<std::string> unused_options();
-  /// Honours `-ts_view` and the last call of `-ts_monitor`.
+  /// Honours `-ts_view`, `-ts_view_solution` and the last call of `-ts_monitor`.
   void finish();
 
  private:

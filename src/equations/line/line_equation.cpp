@@ -12,13 +12,15 @@ LineEquation::LineEquation(MPI_Comm comm, const Case& problem)
     : FixedGridEquation(comm, problem),
       metric_(grid()),
       halo_(grid()),
-      records_(grid().owned_cells() * LineJacobian<double>::record_size),
+
       losses_(problem.keeps_mass() ? 0 : grid().owned_cells() * LineJacobian<double>::loss_size),
       film_slopes_(model().stress().acts ? grid().owned_cells() : 0) {}
 
 void LineEquation::evaluate(const Pass& pass) {
   static const petsc::LogEvent event("FilmResidual");
   const petsc::LogEvent::Scope timed(event);
+  // Only now, since `LineNewton` keeps no Jacobian.
+  if (pass.keep_jacobian) records_.resize(grid().owned_cells() * LineJacobian<double>::record_size);
   const LineJacobian<double> kept(records_.data(), losses_.empty() ? nullptr : losses_.data(),
                                   film_slopes_.empty() ? nullptr : film_slopes_.data(),
                                   model().shear());

@@ -4,13 +4,12 @@
 
 namespace viscofilm {
 
-/// What the Jacobian keeps of a line's cells and their right faces. It is as little as can be,
-/// since on a large grid memory traffic sets the speed. Lanes of a pack lie `lane_step` cells
-/// apart.
+/// What the Jacobian keeps of a line's cells and their right faces. Lanes of a pack lie `lane_step`
+/// cells apart.
 template <class Value>
 class LineJacobian {
  public:
-  static constexpr std::ptrdiff_t record_size = 4;
+  static constexpr std::ptrdiff_t record_size = 6;
   static constexpr std::ptrdiff_t loss_size = 2;
 
   /// `losses` is null if the film keeps its mass, and `film_slopes` if no stress acts on it.
@@ -30,7 +29,8 @@ class LineJacobian {
     const Real slope = film_slopes_ == nullptr
                            ? Real{}
                            : simd::load_fields<Real, 1>(film_slopes_ + i, lane_step_)[0];
-    return {{h, force, slope, shear_}, entries<Real>(i, slopes).first};
+    const auto [by_before, by_after] = entries<Real>(i, shares);
+    return {{h, force, slope, shear_, by_before, by_after}, entries<Real>(i, slopes).first};
   }
   template <class Real = double>
   [[nodiscard]] CellSlopesOf<Real> cell(std::ptrdiff_t i) const {
@@ -44,6 +44,8 @@ class LineJacobian {
   template <class Real>
   void set_face(std::ptrdiff_t i, const FaceStateOf<Real>& face) const {
     simd::store_pair(records_ + i * record_size + state, record_size, face.h, face.force);
+    simd::store_pair(records_ + i * record_size + shares, record_size, face.by_before,
+                     face.by_after);
     if (film_slopes_ != nullptr) simd::store(film_slopes_ + i, face.slope);
   }
   template <class Real>
@@ -55,11 +57,11 @@ class LineJacobian {
   }
 
  private:
-  enum Half { state = 0, slopes = 2 };
+  enum Part { state = 0, slopes = 2, shares = 4 };
 
   template <class Real>
-  [[nodiscard]] simd::Pair<Real> entries(std::ptrdiff_t i, Half half) const {
-    return simd::load_pair<Real>(records_ + i * record_size + half, lane_step_ * record_size);
+  [[nodiscard]] simd::Pair<Real> entries(std::ptrdiff_t i, Part part) const {
+    return simd::load_pair<Real>(records_ + i * record_size + part, lane_step_ * record_size);
   }
 
   Value* records_;

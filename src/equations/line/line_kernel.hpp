@@ -119,11 +119,7 @@ class LineKernel {
   /// The rows of h and p in cell i, whose left face is entry k.
   template <class Real>
   void balance(std::ptrdiff_t i, const Crossings& crossings, std::ptrdiff_t k) const {
-    const auto divergence = [&](Real left, Real right) -> Real {
-      if (!metric_.radial()) return (right - left) * inverse_spacing_;
-      const auto cell = simd::sequence<Real>(static_cast<double>(i), 1);
-      return (metric_.area(cell) * right - metric_.area(cell - 1) * left) / metric_.volume(cell);
-    };
+    const auto cell = simd::sequence<Real>(static_cast<double>(i), 1);
     Real left_flux = simd::load<Real>(&crossings.flux[k]);
     Real right_flux = simd::load<Real>(&crossings.flux[k + 1]);
     if (pass_.start_flux) {
@@ -131,9 +127,9 @@ class LineKernel {
       left_flux -= pass_.start_flux_decay * left;
       right_flux -= pass_.start_flux_decay * right;
     }
-    const Real outflow = divergence(left_flux, right_flux);
-    const Real curvature = divergence(simd::load<Real>(&crossings.slope[k]),
-                                      simd::load<Real>(&crossings.slope[k + 1]));
+    const Real outflow = metric_.divergence(cell, left_flux, right_flux);
+    const Real curvature = metric_.divergence(cell, simd::load<Real>(&crossings.slope[k]),
+                                              simd::load<Real>(&crossings.slope[k + 1]));
     const CellSlopesOf<Real> slopes =
         film_rows<Basic>(model_, pass_.stage, cell_at(i), outflow, curvature, ground_, i);
     if (pass_.keep_jacobian) {

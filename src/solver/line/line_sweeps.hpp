@@ -5,40 +5,54 @@
 #include "equations/condensed_flow.hpp"
 #include "equations/line/line_equation.hpp"
 #include "model/pack.hpp"
-#include "solver/line/two_port.hpp"
+#include "solver/line/line_runs.hpp"
 
 namespace viscofilm {
 
-/// The two sweeps of the line solver over runs of cells, one run in each lane of `Real`.
+/// An array that is not zeroed first, which would take as long as a sweep.
+template <class Value, std::size_t Size>
+union Scratch {
+  Scratch() {}  // NOLINT(modernize-use-equals-default): that would be deleted
+  Value& operator[](std::ptrdiff_t k) { return values[k]; }
+
+  std::array<Value, Size> values;
+};
+
+/// The rows of a cell in the Newton system, with the memories of its right face eliminated.
+template <class Real>
+struct LineRows {
+  FaceLinearisationOf<Real> face;
+  CellSlopesOf<Real> cell;
+  BlockOf<Real> side;
+  Real source{};
+};
+
+/// The two sweeps of the line solver over a tile, with one run in each lane of `Real`.
+///
+/// A sweep calls `rows_of(k)` for the k-th cell of every run, in order.
 template <class Real, class Flow>
 class LineSweeps {
  public:
   using Vector = two_port::Vector<Real>;
   using Matrix = two_port::Matrix<Real>;
 
-  /// The most cells in a run; what the second sweep keeps of them stays in the cache.
-  static constexpr std::ptrdiff_t longest_run = 96;
-
-  /// The runs of neighbouring lanes start `lane_step` cells apart.
-  LineSweeps(const LineEquation& equation, const Flow& flow, const double* right_side,
-             std::ptrdiff_t lane_step)
-      : flow_(flow, equation.shift()),
+  LineSweeps(const LineEquation& equation, const Flow& flow, const CondensedFlow<Flow>& condensed,
+             double shift, const Tile& tile)
+      : flow_(condensed),
         metric_(equation.metric()),
-        shift_(equation.shift()),
+        shift_(shift),
         stressed_(flow.stress().acts),
-        jacobian_(equation.jacobian(lane_step)),
-        right_side_(right_side),
-        fields_(equation.grid().fields()),
-        lane_step_(lane_step) {}
+        loses_(!equation.problem().keeps_mass()),
+        tile_(tile) {}
 
-  /// Reduces the cells [begin, end).
-  [[nodiscard]] VISCOFILM_FLATTEN two_port::Run<Real> reduce(std::ptrdiff_t begin,
-                                                             std::ptrdiff_t end) const {
+  [[nodiscard]] two_port::Run<Real> reduce(auto&& rows_of) const {
     two_port::Run<Real> run;
     auto& [flow, first] = run;
-    for (std::ptrdiff_t i = begin; i < end; ++i) {
-      const Crossing crossing = crossing_after(i);
-      flow.by_inflow = advance(i, crossing, flow.by_next_value, flow.constant) * flow.by_inflow;
+    for (std::ptrdiff_t k = 0; k < tile_.length; ++k) {
+      const LineRows<Real> rows = rows_of(k);
+      const Crossing crossing = crossing_after(k, rows);
+      flow.by_inflow =
+          advance(k, rows, crossing, flow.by_next_value, flow.constant) * flow.by_inflow;
       // The first value was in terms of this cell's: put that in terms of the next one's.
       const Matrix by_flow = crossing.after(first.by_next_value);
       first.constant =
@@ -50,31 +64,27 @@ class LineSweeps {
     return run;
   }
 
-  /// Solves for the cells [begin, end), given their ends.
-  VISCOFILM_FLATTEN void solve(std::ptrdiff_t begin, std::ptrdiff_t end,
-                               const two_port::Ends<Real>& ends, double* solution) {
+  /// Given the runs' ends, calls `found(k, change, change_of)` from the last cell to the first,
+  /// where `change_of(face)` gives the change of the cell's right face.
+  void solve(const two_port::Ends<Real>& ends, auto&& rows_of, const auto& found) {
     Matrix stiffness;
     Vector flow = ends.inflow;
-    for (std::ptrdiff_t i = begin; i < end; ++i) {
-      const Crossing crossing = crossing_after(i);
-      advance(i, crossing, stiffness, flow);
-      kept_[i - begin] = {crossing, stiffness, flow};
+    for (std::ptrdiff_t k = 0; k < tile_.length; ++k) {
+      const LineRows<Real> rows = rows_of(k);
+      const Crossing crossing = crossing_after(k, rows);
+      advance(k, rows, crossing, stiffness, flow);
+      kept_[k] = {crossing, stiffness, flow};
     }
     const double inverse_spacing = 1 / metric_.spacing();
     Vector next = ends.next_value;
-    for (std::ptrdiff_t i = end - 1; i >= begin; --i) {
-      const Kept& kept = kept_[i - begin];
+    for (std::ptrdiff_t k = tile_.length - 1; k >= 0; --k) {
+      const Kept& kept = kept_[k];
       const Vector drop = kept.crossing.drop(kept.stiffness * next + kept.flow, next.first);
       const Vector value = next + drop;
-      const CellFields<double> change = cell_of(solution, i);
-      change.set_film<Real>({value.first, value.second});
-      if constexpr (Flow::kinds > 0) {
-        const FaceLinearisationOf<Real> face = jacobian_.face<Real>(i);
-        flow_.template expand<Real>(face,
-                                    {(value.first + next.first) * 0.5,
-                                     drop.second * inverse_spacing, -drop.first * inverse_spacing},
-                                    cell_of(right_side_, i), change);
-      }
+      found(k, BlockOf<Real>{value.first, value.second}, [&](const FaceStateOf<Real>& face) {
+        return FaceStateOf<Real>{face.h_change(value.first, next.first),
+                                 drop.second * inverse_spacing, -drop.first * inverse_spacing};
+      });
       next = value;
     }
   }
@@ -109,43 +119,44 @@ class LineSweeps {
     Vector flow;
   };
 
-  template <class Value>
-  [[nodiscard]] CellFields<Value> cell_of(Value* values, std::ptrdiff_t i) const {
-    return CellArray<Value>{values, fields_, lane_step_}[i];
-  }
-  [[nodiscard]] Real cell_index(std::ptrdiff_t i) const {
-    return simd::sequence<Real>(static_cast<double>(i), static_cast<double>(lane_step_));
+  [[nodiscard]] Real cell_index(std::ptrdiff_t k) const {
+    return simd::sequence<Real>(static_cast<double>(tile_.begin + k),
+                                static_cast<double>(tile_.length));
   }
 
-  [[nodiscard]] Crossing crossing_after(std::ptrdiff_t i) const {
-    const FaceLinearisationOf<Real> face = jacobian_.face<Real>(i);
+  [[nodiscard]] Crossing crossing_after(std::ptrdiff_t k, const LineRows<Real>& rows) const {
+    const FaceLinearisationOf<Real>& face = rows.face;
     const auto flux = flow_.response(face);
     const Real resistance = metric_.spacing() / flux.by_force;
     const Real skew = -resistance * flux.by_thickness;
-    Crossing crossing{simd::broadcast<Real>(metric_.spacing()), resistance, skew, skew * 0.5, {}};
+    Crossing crossing{simd::broadcast<Real>(metric_.spacing()),
+                      resistance,
+                      skew * (face.by_before + face.by_after),
+                      skew * face.by_before,
+                      {}};
     if (stressed_) crossing.lean += flux.by_slope / flux.by_force;
     if constexpr (Flow::kinds > 0) {
-      crossing.source = -resistance * flow_.source(face.h, cell_of(right_side_, i));
+      crossing.source = -resistance * rows.source;
     }
     if (metric_.radial()) {
-      const Real inverse_area = 1 / metric_.area(cell_index(i));
+      const Real inverse_area = 1 / metric_.area(cell_index(k));
       crossing.gap *= inverse_area;
       crossing.resistance *= inverse_area;
     }
     return crossing;
   }
 
-  /// Takes φ = stiffness · u + flow from the left face of cell i to its right face, where u is the
+  /// Takes φ = stiffness · u + flow from the left face of cell k to its right face, where u is the
   /// cell to the right of the face. Returns the factor that any other term of φ picks up.
-  Matrix advance(std::ptrdiff_t i, const Crossing& crossing, Matrix& stiffness,
-                 Vector& flow) const {
-    const Real volume = metric_.volume(cell_index(i));
-    const BlockOf<Real> side = cell_of(right_side_, i).template film<Real>();
-    const CellSlopesOf<Real> cell = jacobian_.cell<Real>(i);
+  Matrix advance(std::ptrdiff_t k, const LineRows<Real>& rows, const Crossing& crossing,
+                 Matrix& stiffness, Vector& flow) const {
+    const Real volume = metric_.volume(cell_index(k));
+    const BlockOf<Real>& side = rows.side;
+    const CellSlopesOf<Real>& cell = rows.cell;
     stiffness.a -= volume * shift_;
     stiffness.c -= volume * cell.pressure_row_by_h;
     stiffness.d -= volume;
-    if (jacobian_.has_losses()) {
+    if (loses_) {
       stiffness.a -= volume * cell.loss_by_h;
       stiffness.b -= volume * cell.loss_by_p;
     }
@@ -160,11 +171,9 @@ class LineSweeps {
   CondensedFlow<Flow> flow_;
   LineMetric metric_;
   double shift_;
-  bool stressed_;
-  LineJacobian<const double> jacobian_;
-  const double* right_side_;
-  std::ptrdiff_t fields_, lane_step_;
-  std::array<Kept, longest_run> kept_;
+  bool stressed_, loses_;
+  Tile tile_;
+  Scratch<Kept, Tile::longest> kept_;
 };
 
 }  // namespace viscofilm

@@ -44,7 +44,7 @@ double option_within(const std::string& name, double fallback, double low, doubl
     reason = "it seeks a steady state and is not accurate in time";
   }
   throw InputError("-ts_type " + type + " cannot be used: " + reason +
-                   ". Use film_theta, film_bdf, bdf or arkimex");
+                   ". Use film_theta, film_bdf, bdf, alpha or arkimex");
 }
 
 void choose_theta(SolverChoice& choice) {
@@ -72,6 +72,15 @@ void choose_theta(SolverChoice& choice) {
   }
 }
 
+std::optional<double> given_step() {
+  const auto given = option(petsc::time_step_option);
+  if (!given) return std::nullopt;
+  const double step = std::strtod(given->c_str(), nullptr);
+  if (!(step > 1e-40 && step < 1e40))
+    throw InputError("-ts_dt " + *given + " is not between 1e-40 and 1e+40");
+  return step;
+}
+
 void choose_midpoint(const Equation& equation, SolverChoice& choice) {
   if (dynamic_cast<const FixedGridEquation*>(&equation) == nullptr) {
     throw InputError("thermal noise works only with the uniform grids of make_equation");
@@ -81,12 +90,7 @@ void choose_midpoint(const Equation& equation, SolverChoice& choice) {
                      " cannot be used with thermal noise: it would damp "
                      "the fluctuations, or take them for errors. Use film_midpoint");
   }
-  if (const auto step = option(petsc::time_step_option)) {
-    choice.longest_step = std::strtod(step->c_str(), nullptr);
-    if (!(choice.longest_step > 1e-40 && choice.longest_step < 1e40)) {
-      throw InputError("-ts_dt " + *step + " is not between 1e-40 and 1e+40");
-    }
-  }
+  choice.longest_step = given_step();
 }
 
 void choose_scheme(const Equation& equation, SolverChoice& choice) {
@@ -103,7 +107,7 @@ void choose_scheme(const Equation& equation, SolverChoice& choice) {
   } else if (choice.ts == bdf_type) {
     choice.bdf_order =
         static_cast<int>(option_within("-ts_bdf_order", highest_order, 1, highest_order, ""));
-  } else if (!among(choice.ts, {"bdf", "arkimex"})) {
+  } else if (!among(choice.ts, {"bdf", "arkimex", "alpha"})) {
     refuse_scheme(choice.ts);
   }
   for (const char* name : {"-ts_max_time", "-ts_final_time", "-ts_init_time"}) {
@@ -112,11 +116,13 @@ void choose_scheme(const Equation& equation, SolverChoice& choice) {
   refuse_option("-ts_time_span", "the case says when to write. Use --set output.times=[...]");
   refuse_option("-ts_exact_final_time", "the last step always ends on time.end");
   choice.fixed_step = option("-ts_adapt_type") == "none";
-  if (choice.fixed_step && !option(petsc::time_step_option)) {
+  if (!given_step() && choice.fixed_step) {
     throw InputError("-ts_adapt_type none needs the step: add -ts_dt");
   }
   choice.tolerance = {option_within("-ts_rtol", problem.time.tolerance, 0, 0.1, ""),
                       option_within("-ts_atol", 0, 0, 1, "")};
+  if (auto* c = std::getenv("CAP"))
+    choice.tolerance.relative = std::min(choice.tolerance.relative, std::atof(c));
   choice.tolerance.keeps_mass = problem.keeps_mass();
   // Errors add up over the steps, of which second order takes many more than BDF. With a tenth for
   // each, one tolerance gives about the same error of the rupture time in both.
@@ -128,19 +134,27 @@ void choose_scheme(const Equation& equation, SolverChoice& choice) {
 }
 
 /// Returns whether the Jacobian is to come from finite differences.
-bool choose_newton(const Case& problem, SolverChoice& choice) {
+bool choose_newton(const Equation& equation, SolverChoice& choice) {
   choice.snes = option("-snes_type").value_or(newton_type);
   if (choice.snes == "ksponly") {
     choice.snes = newton_type;
     choice.notes.emplace_back(
         "-snes_type ksponly runs as film_newton, which also takes a single "
         "iteration wherever that is enough");
-  } else if (!among(choice.snes, {newton_type, "newtonls"})) {
-    throw InputError("-snes_type " + choice.snes +
-                     " cannot be used: it is steered by the "
-                     "residual's norm, which on a fine grid is round-off. Use film_newton or "
-                     "newtonls");
   }
+  if (among(choice.snes, {"fas", "nasm", "aspin", "ksptransposeonly"})) {
+    throw InputError("-snes_type " + choice.snes +
+                     " cannot be used: it needs the rows of a coarser grid, a "
+                     "subdomain or the adjoint, and a step has only its own. Use film_newton, "
+                     "newtonls or ngmres");
+  }
+  if (!among(choice.snes, {newton_type, "newtonls"}) && !has_condensed_solver(equation)) {
+    throw InputError("-snes_type " + choice.snes +
+                     " cannot be used with an equation of your own: nothing could "
+                     "check its answer, since the residual's norm is round-off on a fine grid");
+  }
+  choice.scaled_rows = among(choice.snes, {"ngmres", "anderson", "qn", "nrichardson", "ncg"}) &&
+                       !option("-npc_snes_type") && option("-snes_qn_scale_type") != "jacobian";
   for (const std::string name :
        {"-snes_rtol", "-snes_atol", "-snes_stol", "-snes_convergence_test"}) {
     if (!option(name)) continue;
@@ -148,30 +162,47 @@ bool choose_newton(const Case& problem, SolverChoice& choice) {
                            " has no effect: Newton stops once its update is well below the "
                            "time tolerance");
   }
-  refuse_option("-snes_mf", "this equation needs a preconditioner. Use -snes_mf_operator");
-  refuse_option("-snes_grid_sequence", "the case sets the grid");
-  const bool coloured = flag_option("-snes_fd_color") || flag_option("-ts_fd_color");
-  const auto& ends = problem.domain.boundary;
-  if (coloured && std::ranges::find(ends, Boundary::periodic) != ends.end()) {
-    throw InputError(
-        "a coloured finite-difference Jacobian cannot be used with periodic ends: "
-        "PETSc's colouring is wrong for most cell counts");
+  refuse_option("-snes_grid_sequence", "a step's past states exist on the case's grid alone");
+
+  if (flag_option("-snes_fd")) {
+    choice.notes.emplace_back(
+        "-snes_fd is slow: it takes a residual for each unknown, and -snes_fd_color a dozen or so");
   }
-  const bool differenced = coloured || flag_option("-snes_fd");
+  const bool differenced =
+      flag_option("-snes_fd_color") || flag_option("-ts_fd_color") || flag_option("-snes_fd");
   const bool lagged = option("-snes_lag_jacobian") || option("-snes_lag_preconditioner");
-  choice.exact_newton = !differenced && !lagged && !flag_option("-snes_mf_operator");
+  choice.exact_newton =
+      !differenced && !lagged && !flag_option("-snes_mf_operator") && !flag_option("-snes_mf");
   return differenced;
 }
 
-void choose_linear_solver(const Equation& equation, bool differenced, SolverChoice& choice) {
-  const bool condenses = !differenced && has_condensed_solver(equation);
-  choice.pc = option("-pc_type").value_or(condenses ? condensed_type : "lu");
+void choose_preconditioner(const Equation& equation, bool differenced, SolverChoice& choice) {
+  const bool condenses =
+      !differenced && has_condensed_solver(equation) && !choice.snes.starts_with("vi");
+  choice.pc = option("-pc_type")
+                  .value_or(flag_option("-snes_mf") ? "none"
+                            : condenses             ? condensed_type
+                                                    : "lu");
   if (differenced && choice.pc == condensed_type) {
     throw InputError(
         "-pc_type condensed works from the exact Jacobian; with finite differences "
         "use -pc_type lu");
   }
-  const bool direct = among(choice.pc, {condensed_type, "lu", "redundant", "svd", "qr"});
+  // The whole Jacobian is not elliptic, and every multigrid diverges on it.
+  if (among(choice.pc, {"mg", "gamg", "hypre", "ml"}) && condenses &&
+      dynamic_cast<const FixedGridEquation*>(&equation) != nullptr) {
+    choice.pc = condensed_type;
+    choice.inner = {.prefix = "", .iterates = false};
+  }
+  if (among(choice.pc, {"none", "jacobi", "pbjacobi", "sor", "mg", "gamg", "hypre", "ml"})) {
+    choice.notes.push_back("-pc_type " + choice.pc +
+                           " is slow: on the whole Jacobian it converges only in very short steps");
+  }
+}
+
+void choose_krylov(const Equation& equation, SolverChoice& choice) {
+  const bool direct =
+      among(choice.pc, {condensed_type, "lu", "redundant", "svd", "qr"}) && choice.inner.iterates;
   const bool alone = direct && !flag_option("-snes_mf_operator");
   choice.ksp = option("-ksp_type").value_or(alone ? "preonly" : "gmres");
   if (among(choice.pc, {"cholesky", "icc"}) ||
@@ -180,12 +211,27 @@ void choose_linear_solver(const Equation& equation, bool differenced, SolverChoi
                      " cannot be used: the Jacobian is not symmetric. Use gmres, lu or ilu");
   }
   if (among(choice.ksp, {"preonly", "none"}) && !direct) {
-    choice.notes.push_back("-ksp_type " + choice.ksp + " runs as gmres: -pc_type " + choice.pc +
-                           " alone does not solve the system, and mass would drift");
+    choice.notes.push_back("-ksp_type " + choice.ksp + " runs as gmres: -pc_type " +
+                           choice.preconditioner() + " alone does not solve the system");
     choice.ksp = "gmres";
   }
   const bool iterative = !among(choice.ksp, {"preonly", "none"});
-  if (iterative) {
+  choice.assembled = iterative || choice.pc != condensed_type || option("-snes_test_jacobian") ||
+                     (choice.snes != newton_type && !choice.scaled_rows);
+  choice.exact_newton = choice.exact_newton && !iterative && choice.snes == newton_type;
+
+  const bool by_default = choice.exact_newton && choice.pc == condensed_type &&
+                          !replaces_inner_solver(equation, choice.inner);
+  // With PETSc's own schemes, -ts_fd_color takes the place of the exact Jacobian.
+  choice.guarded = !by_default && has_condensed_solver(equation) && !flag_option("-ts_fd_color");
+  choice.exact_newton = choice.exact_newton && !choice.guarded;
+  const auto only_type = [](const std::string& start) {
+    return std::ranges::all_of(petsc::options_starting(start),
+                               [&](const std::string& name) { return name == start + "type"; });
+  };
+  choice.plain_solver =
+      by_default && only_type("-snes_") && only_type("-ksp_") && only_type("-pc_");
+  if (iterative && !choice.guarded) {
     const std::string reason = ": a rough solve gives small updates, which look like convergence";
     option_within("-ksp_rtol", 0, 0, 1e-4, reason);
     if (option("-ksp_convergence_test") == "skip" || option("-ksp_norm_type") == "none" ||
@@ -193,9 +239,6 @@ void choose_linear_solver(const Equation& equation, bool differenced, SolverChoi
       throw InputError("the Krylov method must test for a fixed tolerance" + reason);
     }
   }
-  choice.assembled = iterative || choice.pc != condensed_type || choice.snes != newton_type ||
-                     option("-snes_test_jacobian");
-  choice.exact_newton = choice.exact_newton && !iterative && choice.snes == newton_type;
 }
 
 }  // namespace
@@ -208,11 +251,18 @@ std::string SolverChoice::scheme() const {
   return text.str();
 }
 
+std::string SolverChoice::preconditioner() const {
+  if (pc != condensed_type) return pc;
+  const auto of_blocks = option(inner.option("pc_type"));
+  if (!of_blocks) return pc;
+  return inner.iterates ? pc + " with " + *of_blocks : *of_blocks + " on the condensed blocks";
+}
+
 SolverChoice choose_solver(const Equation& equation) {
-  const Case& problem = equation.problem();
   SolverChoice choice;
   choose_scheme(equation, choice);
-  choose_linear_solver(equation, choose_newton(problem, choice), choice);
+  choose_preconditioner(equation, choose_newton(equation, choice), choice);
+  choose_krylov(equation, choice);
   return choice;
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "solver/inner_solver.hpp"
 #include "solver/stepping/newton.hpp"
 #include "viscofilm/case/case.hpp"
 
@@ -26,6 +27,11 @@ struct SolverChoice {
   Tolerance tolerance;
   bool exact_newton = true;  // exact, fresh Jacobians and accurate solves
   bool assembled = false;
+  bool guarded = false;      // by a `StepGuard`
+  bool scaled_rows = false;  // by the same
+  /// Whether nothing is asked of the SNES, KSP and PC, so that a `LineNewton` can do their work.
+  bool plain_solver = false;
+  InnerSolver inner;
   std::vector<std::string> notes;
 
   [[nodiscard]] bool own_scheme() const {
@@ -33,6 +39,8 @@ struct SolverChoice {
   }
   /// The scheme's name, with the numbers that tell it from others.
   [[nodiscard]] std::string scheme() const;
+  /// The same for the preconditioner.
+  [[nodiscard]] std::string preconditioner() const;
 };
 
 /// Throws InputError for a choice that is wrong for this equation and has no right neighbour.

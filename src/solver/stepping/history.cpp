@@ -10,22 +10,20 @@
 namespace viscofilm {
 namespace {
 
-constexpr std::size_t most_terms = highest_order + 1;
-
-struct Combination {
-  std::array<const double*, most_terms> terms{};
-  std::array<PastWeights, 2> weights{};
-  std::array<double*, 2> out{};
-  std::ptrdiff_t size = 0;
+struct Terms {
+  std::array<const double*, Combination::most_terms> terms;
+  std::array<PastWeights, 2> weights;
+  std::array<double*, 2> out;
+  std::ptrdiff_t begin, end;
 };
 
 /// The count is a constant so that the weights stay in registers.
 template <std::size_t Count>
-VISCOFILM_FLATTEN void combine_terms(std::size_t count, const Combination c) {
+VISCOFILM_FLATTEN void combine_terms(std::size_t count, const Terms c) {
   if constexpr (Count > 1) {
     if (count < Count) return combine_terms<Count - 1>(count, c);
   }
-  simd::for_each(0, c.size, [&]<class Real>(Real, std::ptrdiff_t i) {
+  simd::for_each(c.begin, c.end, [&]<class Real>(Real, std::ptrdiff_t i) {
     const Real anchor = simd::load<Real>(c.terms[0] + i);
     Real first{};
     Real second{};
@@ -41,18 +39,25 @@ VISCOFILM_FLATTEN void combine_terms(std::size_t count, const Combination c) {
 
 }  // namespace
 
-History::History(const Grid& grid, std::size_t capacity) {
-  for (std::size_t k = 0; k <= capacity; ++k) {
-    vectors_.push_back(grid.vector());
-    order_.push_back(vectors_.back());
-  }
+History::History(const Grid& grid, std::size_t capacity) : grid_(grid), capacity_(capacity) {
+  grow(1);
+}
+
+void History::grow(std::size_t count) {
+  while (order_.size() < count) order_.push_back(vectors_.emplace_back(grid_.vector()));
 }
 
 void History::accept(double step) {
-  std::rotate(order_.begin(), order_.end() - 1, order_.end());
   for (double& time : times_) time -= step;
   times_.insert(times_.begin(), 0);
   times_.resize(std::min(times_.size(), capacity()));
+  grow(times_.size() + 1);
+  std::rotate(order_.begin(), order_.end() - 1, order_.end());
+}
+
+void History::reset(std::span<const double> times) {
+  times_.assign(times.begin(), times.end());
+  grow(times_.size() + 1);
 }
 
 void History::retract() {
@@ -65,24 +70,28 @@ void History::retract() {
 void History::interpolate(double time, std::size_t points, Vec state) const {
   points = std::min(points, times_.size());
   const PastWeights weights = polynomial_weights(times().first(points), time);
-  combine(states().first(points), {weights, weights}, {state, state});
+  Combination polynomial{.count = points, .weights = {weights, weights}, .out = {state, state}};
+  std::ranges::copy(states().first(points), polynomial.vectors.begin());
+  polynomial.apply();
 }
 
-void combine(std::span<const Vec> vectors, const std::array<std::span<const double>, 2>& weights,
-             const std::array<Vec, 2>& out) {
+void Combination::apply() const {
   static const petsc::LogEvent event("FilmPredict");
   const petsc::LogEvent::Scope timed(event);
-  Combination combination;
-  std::array<std::optional<petsc::ReadArray>, most_terms> terms;
-  for (std::size_t k = 0; k < vectors.size(); ++k) {
-    combination.terms[k] = terms[k].emplace(vectors[k]).data();
-    for (int j = 0; j < 2; ++j) combination.weights[j][k] = weights[j][k];
-  }
-  const petsc::WriteArray first(out[0]);
-  std::optional<petsc::WriteArray> second;
-  combination.out = {first.data(), out[1] == out[0] ? first.data() : second.emplace(out[1]).data()};
-  combination.size = first.size();
-  combine_terms<most_terms>(vectors.size(), combination);
+  PetscInt size = 0;
+  petsc::check(VecGetLocalSize(out[0], &size));
+  Parts(*this).apply(0, size);
+}
+
+Combination::Parts::Parts(const Combination& whole) : whole_(whole) {
+  for (std::size_t k = 0; k < whole.count; ++k)
+    terms_[k] = read_[k].emplace(whole.vectors[k]).data();
+  out_[0] = written_[0].emplace(whole.out[0]).data();
+  out_[1] = whole.out[1] == whole.out[0] ? out_[0] : written_[1].emplace(whole.out[1]).data();
+}
+
+void Combination::Parts::apply(std::ptrdiff_t begin, std::ptrdiff_t end) const {
+  combine_terms<most_terms>(whole_.count, {terms_, whole_.weights, out_, begin, end});
 }
 
 }  // namespace viscofilm

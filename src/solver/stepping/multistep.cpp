@@ -1,5 +1,6 @@
 #include "solver/stepping/multistep.hpp"
 
+#include <petsc/private/snesimpl.h>
 #include <petsc/private/tsimpl.h>
 
 #include <algorithm>
@@ -36,6 +37,7 @@ Multistep::Multistep(const SolverChoice& choice, Equation& equation, Jacobian& j
       variable_order_(choice.ts == bdf_type),
       offset_(equation.grid().vector()) {
   if (!variable_order_) last_offset_ = equation.grid().vector();
+  if (choice.plain_solver) line_newton_ = make_line_newton(equation);
 }
 
 std::size_t Multistep::states_needed(const SolverChoice& choice) {
@@ -47,7 +49,7 @@ void Multistep::step(TS ts) {
     ++ts->reject;
     if (ts->reason != TS_CONVERGED_ITERATING) return;
     const bool too_many = ts->max_reject >= 0 && rejections >= ts->max_reject;
-    if (too_many || ts->ptime + ts->time_step == ts->ptime) {
+    if (too_many) {
       ts->reason = TS_DIVERGED_STEP_REJECTED;
       return;
     }
@@ -71,8 +73,14 @@ bool Multistep::attempt(TS ts, bool repeated) {
   const double step = ts->time_step;
   const double stage_time = last ? ts->max_time : ts->ptime + step;
 
-  predict(step);
-  solve_stage(ts, {stage_time, history_.trial(), offset_, formula_.shift}, nullptr);
+  const Combination prediction = predict(step);
+  const Stage stage{time_base + stage_time, history_.trial(), offset_, formula_.shift};
+  if (line_newton_) {
+    solve_on_line(ts, stage, prediction);
+  } else {
+    prediction.apply();
+    solve_stage(ts, stage, nullptr);
+  }
   PetscBool accepted = PETSC_FALSE;
   check(TSAdaptCheckStage(ts->adapt, ts, stage_time, history_.trial(), &accepted));
   if (accepted == PETSC_FALSE) {
@@ -112,7 +120,20 @@ double Multistep::trend(double step) {
   return comparable ? std::clamp(reach / before, 0.5, 1.0) : 1;
 }
 
-void Multistep::predict(double step) {
+void Multistep::solve_on_line(TS ts, const Stage& stage, const Combination& prediction) {
+  SNES snes = ts->snes;
+  snes->reason = SNES_CONVERGED_ITERATING;
+  for (snes->iter = 0; snes->reason == SNES_CONVERGED_ITERATING && snes->iter < snes->max_its;) {
+    const ChangeSize change = line_newton_->iterate(stage, snes->iter == 0 ? &prediction : nullptr);
+    snes->reason = newton_.judge(static_cast<int>(++snes->iter), change);
+  }
+  if (snes->reason == SNES_CONVERGED_ITERATING) snes->reason = SNES_DIVERGED_MAX_IT;
+  ts->snes_its += snes->iter;
+  ts->ksp_its += snes->iter;
+  check(SNESConvergedReasonViewFromOptions(snes));
+}
+
+Combination Multistep::predict(double step) {
   formula_ = variable_order_
                  ? bdf_formula(memory.order, history_.times(), step)
                  : theta_formula(choice().theta, choice().damping, history_.times(), step);
@@ -127,7 +148,7 @@ void Multistep::predict(double step) {
     terms[count] = last_offset_;
     offset[count++] = -formula_.carry * memory.last_shift / formula_.shift;
   }
-  combine({terms.data(), count}, {formula_.predictor, offset}, {history_.trial(), offset_});
+  return {count, terms, {formula_.predictor, offset}, {history_.trial(), offset_}};
 }
 
 ChangeSize Multistep::measure_change(std::span<const double> weights) const {

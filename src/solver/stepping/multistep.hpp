@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/line/line_newton.hpp"
 #include "solver/stepping/history.hpp"
 #include "solver/stepping/own_scheme.hpp"
 #include "solver/stepping/step_formula.hpp"
@@ -38,7 +39,10 @@ class Multistep final : public OwnScheme {
   /// How the longest step that meets the tolerance has shrunk since the last step. Towards
   /// rupture it keeps shrinking, and without foreseeing that every third step is rejected.
   double trend(double step);
-  void predict(double step);
+  /// Chooses the step's formula. Returns what gives the first guess and the offset.
+  Combination predict(double step);
+  /// Does the work of the TS's SNES, and leaves its counts and its reason.
+  void solve_on_line(TS ts, const Stage& stage, const Combination& prediction);
   /// `weights` are those of the trial and the past states.
   [[nodiscard]] ChangeSize measure_change(std::span<const double> weights) const;
   [[nodiscard]] double measure_error(const StepFormula& formula, double step) const;
@@ -49,6 +53,7 @@ class Multistep final : public OwnScheme {
   History& history_;
   bool variable_order_;
   petsc::OwnedVec offset_, last_offset_;
+  std::unique_ptr<LineNewton> line_newton_;  // may be null
   StepFormula formula_;
   /// The error, in tolerances, and its order: of the last attempt, or of the order chosen next.
   double error_ = 0;

@@ -13,10 +13,6 @@ using petsc::check;
 
 namespace {
 
-/// What Newton may leave undone, in tolerances. More would be noise in the error estimate.
-constexpr double newton_share = 0.1;
-constexpr double travelled_share = 0.01;
-constexpr double least_share = 0.02;
 /// A contraction that was not measured again is trusted a little less each step.
 constexpr double contraction_ageing = 1.1;
 
@@ -45,8 +41,10 @@ SNESConvergedReason iterate(SNES snes, NewtonControl& control) {
 
     static const petsc::LogEvent event("FilmUpdate");
     const petsc::LogEvent::Scope timed(event);
+    const ChangeSize change = control.equation().subtract(update, state);
+    const auto verdict = control.guard ? control.guard(snes) : std::nullopt;
     const SNESConvergedReason reason =
-        control.judge(static_cast<int>(snes->iter), control.equation().subtract(update, state));
+        verdict ? *verdict : control.judge(static_cast<int>(snes->iter), change);
     if (reason == SNES_CONVERGED_ITERATING) continue;
     if (monitored && reason > 0) {
       check(SNESComputeFunction(snes, state, residual));
@@ -76,8 +74,15 @@ PetscErrorCode test_stock_newton(SNES snes, PetscInt iteration, double /*state_n
                                  SNESConvergedReason* reason, void* context) {
   return petsc::guarded([&] {
     *reason = SNES_CONVERGED_ITERATING;
-    if (iteration == 0) return;
     auto& control = *static_cast<NewtonControl*>(context);
+    if (const auto verdict = control.guard ? control.guard(snes) : std::nullopt) {
+      *reason = *verdict;
+      return;
+    }
+    // Only a whole Newton update says anything about the error.
+    PetscBool newton = PETSC_FALSE;
+    check(PetscObjectTypeCompare(petsc::object(snes), SNESNEWTONLS, &newton));
+    if (iteration == 0 || newton == PETSC_FALSE) return;
     const std::array<double, 1> weight{1};
     *reason = control.judge(
         static_cast<int>(iteration),
@@ -86,47 +91,6 @@ PetscErrorCode test_stock_newton(SNES snes, PetscInt iteration, double /*state_n
 }
 
 }  // namespace
-
-double Tolerance::allowed(const ChangeSize& size) const {
-  const double amplitude = size.h_max - size.h_min;
-  // An error in a perturbation that has yet to grow shifts all that follows, and such steps are
-  // few, so they get up to 50 times less.
-  const double developed = amplitude / size.h_max;
-  const double share = std::max(developed * developed, least_share);
-  const double round_off = noise * size.h_max;
-  return std::min(relative * amplitude * share + absolute,
-                  travelled_share * travelled + 50 * round_off) +
-         round_off;
-}
-
-double Tolerance::weigh(const ChangeSize& size) const {
-  constexpr double most_relative = 0.1;
-  const double shared = shared_part(size);
-  return std::max({(size.absolute - shared) / allowed(size), shared / allowed_for_all(size),
-                   size.relative / most_relative});
-}
-
-double Tolerance::allowed_for_all(const ChangeSize& size) const {
-  return std::max(relative * least_share * size.h_min, allowed(size));
-}
-
-double Tolerance::shared_part(const ChangeSize& size) const {
-  if (keeps_mass || size.least > size.most) return 0;
-  return std::max({size.least, -size.most, 0.0});
-}
-
-void Tolerance::travel(const ChangeSize& step) {
-  travelled += step.absolute - shared_part(step);
-  if (travelled_share * travelled > allowed(step)) travelled = Tolerance{}.travelled;
-}
-
-ChangeSize over_ranks(MPI_Comm comm, const ChangeSize& local) {
-  const std::array mine{local.absolute, local.relative, -local.h_min,
-                        local.h_max,    -local.least,   local.most};
-  std::array<double, mine.size()> all{};
-  MPI_Allreduce(mine.data(), all.data(), all.size(), MPI_DOUBLE, MPI_MAX, comm);
-  return {all[0], all[1], -all[2], all[3], -all[4], all[5]};
-}
 
 void NewtonControl::register_type() { check(SNESRegister(newton_type, create_newton)); }
 

@@ -2,38 +2,18 @@
 
 #include <petscsnes.h>
 
-#include "viscofilm/equations/equation.hpp"
+#include <functional>
+#include <optional>
+
+#include "solver/stepping/tolerance.hpp"
 
 namespace viscofilm {
 
 /// The SNES type that does nothing but Newton's method, with one reduction an iteration.
 inline constexpr const char* newton_type = "film_newton";
 
-/// How large a change of h may be. It follows the profile's amplitude rather than h, since a
-/// small perturbation decides when the film ruptures.
-struct Tolerance {
-  double relative = 0;
-  double absolute = 0;
-  /// How far h has moved since a start at rest. Such a start can be unstable, and a step that is
-  /// too long for the instability reverses it, so errors must be small beside this too.
-  double travelled = std::numeric_limits<double>::infinity();
-  double noise = 2e-14;  // the round-off of a change, relative to h
-  bool keeps_mass = true;
-
-  [[nodiscard]] double allowed(const ChangeSize& size) const;
-  /// What a change has in common over all cells, as when a film dries. It leaves the shape alone,
-  /// and a flat film has no amplitude to compare it with.
-  [[nodiscard]] double shared_part(const ChangeSize& size) const;
-  /// How large that part may be.
-  [[nodiscard]] double allowed_for_all(const ChangeSize& size) const;
-  /// A change in tolerances. However loose they are, a tenth of the local thickness counts as one.
-  [[nodiscard]] double weigh(const ChangeSize& size) const;
-  /// Adds a step to `travelled`, which becomes infinite once it no longer matters.
-  void travel(const ChangeSize& step);
-};
-
-/// A change on all ranks together, in one reduction.
-ChangeSize over_ranks(MPI_Comm comm, const ChangeSize& local);
+/// What Newton may leave undone, in tolerances. More would be noise in the error estimate.
+constexpr double newton_share = 0.1;
 
 /// Stops Newton's method on the size of its update. Residual norms cannot: their round-off grows
 /// with the grid.
@@ -50,7 +30,7 @@ class NewtonControl {
       : equation_(equation), tolerance_(tolerance), exact_(exact) {}
 
   static void register_type();
-  /// Takes over the convergence test of `snes`, of our type or `newtonls`.
+  /// Takes over the convergence test of `snes`, of any type.
   void attach(SNES snes);
 
   /// Judges the update of an iteration, counted from 1.
@@ -62,6 +42,8 @@ class NewtonControl {
   [[nodiscard]] double distance() const { return distance_; }
 
   Memory memory;
+  /// If there is one, its verdict on an iterate comes before that of `judge`.
+  std::function<std::optional<SNESConvergedReason>(SNES)> guard;
 
  private:
   const Equation& equation_;

@@ -54,7 +54,12 @@ PetscErrorCode OwnScheme::create(TS ts) {
     });
   };
   ts->ops->view = [](TS self, PetscViewer viewer) {
-    return PetscViewerASCIIPrintf(viewer, "  %s\n", of(self).choice_.scheme().c_str());
+    return petsc::guarded([&] {
+      PetscBool text = PETSC_FALSE;
+      check(PetscObjectTypeCompare(petsc::object(viewer), PETSCVIEWERASCII, &text));
+      if (text != PETSC_FALSE)
+        check(PetscViewerASCIIPrintf(viewer, "  %s\n", of(self).choice_.scheme().c_str()));
+    });
   };
   return petsc::success;
 }

@@ -17,6 +17,9 @@ class OwnScheme {
   static void register_types();
   void attach(TS ts);
 
+  /// The TS's time counts from this.
+  double time_base = 0;
+
  protected:
   OwnScheme(const SolverChoice& choice, Equation& equation, Jacobian& jacobian);
 

@@ -1,8 +1,5 @@
 #include "solver/stepping/solver_stack.hpp"
 
-#include <deque>
-
-#include "petsc/options.hpp"
 #include "solver/stepping/flush_denormals.hpp"
 
 namespace viscofilm {
@@ -24,7 +21,7 @@ std::size_t states_needed(const SolverChoice& choice) {
 SolverStack::SolverStack(Equation& equation)
     : choice(choose_solver(equation)),
       history(equation.grid(), states_needed(choice)),
-      jacobian(equation, choice.assembled),
+      jacobian(equation, choice.assembled, choice.inner),
       newton(equation, choice.tolerance, choice.exact_newton && choice.own_scheme()),
       equation_(equation) {
   OwnScheme::register_types();
@@ -44,6 +41,23 @@ SolverStack::SolverStack(Equation& equation)
     prepare_stock_scheme();
   }
 
+  read_options();
+  SNES snes = nullptr;
+  check(TSGetSNES(ts, &snes));
+  newton.attach(snes);
+  if (choice.guarded) guard_.emplace(equation, jacobian, newton, ts);
+  if (guard_ && choice.scaled_rows) guard_->scale_rows(snes);
+  // Only now, since a SNES hands its own context down to the PC.
+  KSP ksp = nullptr;
+  PC pc = nullptr;
+  check(SNESGetKSP(snes, &ksp));
+  check(KSPGetPC(ksp, &pc));
+  jacobian.attach(pc);
+  // Its options are to be refused before any work.
+  if (choice.pc == condensed_type) jacobian.condensed();
+}
+
+void SolverStack::read_options() {
   std::deque<petsc::OptionOverride> settled;
   settled.emplace_back("-ts_type", choice.ts);
   settled.emplace_back("-snes_type", choice.snes);
@@ -55,17 +69,39 @@ SolverStack::SolverStack(Equation& equation)
     if (const auto value = petsc::option(renamed)) settled.emplace_back(renamed.name(), *value);
   }
   check(TSSetFromOptions(ts));
-  SNES snes = nullptr;
-  check(TSGetSNES(ts, &snes));
-  newton.attach(snes);
-  // Only now, since a SNES hands its own context down to the PC.
-  KSP ksp = nullptr;
-  PC pc = nullptr;
-  check(SNESGetKSP(snes, &ksp));
-  check(KSPGetPC(ksp, &pc));
-  jacobian.attach(pc);
-  // Its options are to be refused before any work.
-  if (choice.pc == condensed_type) jacobian.condensed();
+
+  // A DMDA's own colouring of a periodic grid is wrong for most cell counts.
+  const Domain& domain = equation_.problem().domain;
+  for (const std::string name : {"-snes_fd_color", "-ts_fd_color"}) {
+    if ((domain.periodic(0) || domain.periodic(1)) && petsc::flag_option(name))
+      late_options_.emplace_back(name + "_use_mat", "1");
+  }
+  TSTrajectory trajectory = nullptr;
+  check(TSGetTrajectory(ts, &trajectory));
+  if (trajectory != nullptr) check(TSTrajectorySetSolutionOnly(trajectory, PETSC_TRUE));
+}
+
+Instant SolverStack::clock() const {
+  Instant time{time_base_};
+  check(TSGetTime(ts, &time.offset));
+  return time;
+}
+
+void SolverStack::set_clock(Instant time) {
+  time_base_ = time.base;
+  if (multistep) multistep->time_base = time.base;
+  check(TSSetTime(ts, time.offset));
+  check(TSSetMaxTime(ts, equation_.problem().time.end - time.base));
+}
+
+void SolverStack::keep_clock_fine() {
+  double step = 0;
+  check(TSGetTimeStep(ts, &step));
+  const Instant time = clock();
+  // The midpoint scheme's steps are powers of two, which add up exactly.
+  if (midpoint || step > 1e-8 * std::abs(time.offset) || time.rebased().base == time.base) return;
+  set_clock(time.rebased());
+  if (!multistep) continue_from_history();
 }
 
 void SolverStack::set_callbacks() {
@@ -73,8 +109,8 @@ void SolverStack::set_callbacks() {
       ts, nullptr,
       [](TS, double time, Vec state, Vec rate, Vec residual, void* context) {
         return petsc::guarded([&] {
-          static_cast<SolverStack*>(context)->equation_.residual(
-              Stage::with_rate(time, state, rate), residual);
+          auto& self = *static_cast<SolverStack*>(context);
+          self.equation_.residual(Stage::with_rate(self.time_base_ + time, state, rate), residual);
         });
       },
       this));
@@ -84,7 +120,8 @@ void SolverStack::set_callbacks() {
          void* context) {
         return petsc::guarded([&] {
           auto& self = *static_cast<SolverStack*>(context);
-          self.equation_.linearise(Stage::with_rate(time, state, rate), shift, nullptr);
+          self.equation_.linearise(Stage::with_rate(self.time_base_ + time, state, rate), shift,
+                                   nullptr);
           self.jacobian.publish(system, entries);
         });
       },
@@ -109,18 +146,12 @@ void SolverStack::set_defaults() {
 
   SNES snes = nullptr;
   check(TSGetSNES(ts, &snes));
-  check(SNESSetType(snes, choice.snes.c_str()));
-  check(SNESSetTolerances(snes, 0, 0, 0, 12, 100000));
-  if (choice.snes == SNESNEWTONLS) {
-    SNESLineSearch search = nullptr;
-    check(SNESGetLineSearch(snes, &search));
-    check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-  }
+  set_snes_defaults(snes);
 
   KSP ksp = nullptr;
   PC pc = nullptr;
   check(SNESGetKSP(snes, &ksp));
-  check(KSPSetTolerances(ksp, 1e-9, 1e-50, 1e5, 300));
+  check(KSPSetTolerances(ksp, choice.inner.iterates ? 1e-9 : 1e-4, 1e-50, 1e5, 300));
   check(KSPGetPC(ksp, &pc));
   check(PCSetType(pc, choice.pc.c_str()));
   int ranks = 0;
@@ -130,6 +161,28 @@ void SolverStack::set_defaults() {
     // A band needs no reordering.
     check(PCFactorSetMatOrderingType(pc, MATORDERINGNATURAL));
   }
+}
+
+void SolverStack::set_snes_defaults(SNES snes) {
+  check(SNESSetType(snes, choice.snes.c_str()));
+  const bool newton_like = choice.snes.find("newton") != std::string::npos;
+  check(SNESSetTolerances(snes, 0, 0, 0, newton_like ? 12 : 30, 100000));
+  if (choice.snes == SNESQN)
+    check(SNESQNSetType(snes, SNES_QN_BROYDEN));  // the others assume symmetry
+  const bool bounded = choice.snes.starts_with("vi");
+  if (bounded || choice.snes == SNESNEWTONLS || choice.snes == SNESQN ||
+      choice.snes == SNESNRICHARDSON) {
+    SNESLineSearch search = nullptr;
+    check(SNESGetLineSearch(snes, &search));
+    check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  }
+  if (!bounded) return;
+  const petsc::OwnedVec lowest = equation_.grid().vector();
+  const petsc::OwnedVec highest = equation_.grid().vector();
+  check(VecSet(lowest, PETSC_NINFINITY));
+  check(VecSet(highest, PETSC_INFINITY));
+  for (const int field : equation_.error_fields()) check(VecStrideSet(lowest, field, 0));
+  check(SNESVISetVariableBounds(snes, lowest, highest));
 }
 
 void SolverStack::prepare_stock_scheme() {
@@ -144,6 +197,8 @@ void SolverStack::prepare_stock_scheme() {
     check(TSGetAdapt(ts, &adapt));
     check(TSAdaptSetClip(adapt, 0.1, 1.2));
   }
+  // With PETSc's radius of 1, stiff modes ring for ever.
+  if (choice.ts == TSALPHA) check(TSAlphaSetRadius(ts, 0.5));
   if (choice.ts == TSARKIMEX) check(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
 }
 
@@ -166,6 +221,7 @@ void SolverStack::continue_from_history() {
 
 TSConvergedReason SolverStack::step() {
   [[maybe_unused]] const FlushDenormals flushed;
+  keep_clock_fine();
   if (!choice.own_scheme()) return step_stock_scheme();
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
   check(TSStep(ts));
@@ -185,7 +241,7 @@ TSConvergedReason SolverStack::step_stock_scheme() {
   double step = 0;
   check(TSGetTime(ts, &before));
   check(TSGetTimeStep(ts, &step));
-  check(TSSetTimeStep(ts, std::min(step, equation_.problem().time.end - before)));
+  check(TSSetTimeStep(ts, std::min(step, equation_.problem().time.end - time_base_ - before)));
 
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
   check(TSStep(ts));

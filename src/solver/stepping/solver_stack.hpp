@@ -1,9 +1,13 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 
+#include "petsc/options.hpp"
+#include "solver/stepping/guard.hpp"
 #include "solver/stepping/midpoint.hpp"
 #include "solver/stepping/multistep.hpp"
+#include "viscofilm/solver/instant.hpp"
 
 namespace viscofilm {
 
@@ -20,6 +24,9 @@ class SolverStack {
   void continue_from_history();
   /// One TSStep. If it succeeds, its result is the newest state of `history`.
   TSConvergedReason step();
+  /// The TS's own time is the offset.
+  [[nodiscard]] Instant clock() const;
+  void set_clock(Instant time);
 
   const SolverChoice choice;
   History history;
@@ -33,11 +40,18 @@ class SolverStack {
  private:
   void set_callbacks();
   void set_defaults();
+  void set_snes_defaults(SNES snes);
+  void read_options();
+  /// Moves the base of the clock up before steps get lost in the round-off of its offset.
+  void keep_clock_fine();
   void prepare_stock_scheme();
   TSConvergedReason step_stock_scheme();
   [[nodiscard]] ChangeSize range_of(Vec state) const;
 
   Equation& equation_;
+  double time_base_ = 0;
+  std::optional<StepGuard> guard_;
+  std::deque<petsc::OptionOverride> late_options_;  // that PETSc reads in the first step
   petsc::OwnedVec stock_state_, stock_absolute_, stock_relative_;
 };
 

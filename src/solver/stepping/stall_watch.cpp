@@ -80,7 +80,7 @@ void StallWatch::record(double time, double step, int rejections) {
   // Where it is ill-posed, a Maxwell fluid can also limp on, rejecting every other step.
   const bool limping =
       problem_.fluid.maxwell() && rejections_ > stall_window / 3 && advance_ < 1e-3 * left;
-  stalled_ = advance_ < 1e-13 * time || held_back || limping;
+  stalled_ = advance_ < 1e-28 * time || held_back || limping;
   if (!stalled_) last_failure_ = SNES_CONVERGED_ITERATING;
   steps_ = failures_ = rejections_ = 0;
   advance_ = 0;

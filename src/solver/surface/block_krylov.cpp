@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "petsc/log.hpp"
 #include "petsc/options.hpp"
 #include "solver/surface/block_matrix.hpp"
 #include "solver/surface/inner_options.hpp"
@@ -12,6 +13,8 @@ using petsc::check;
 using petsc::guarded;
 
 namespace {
+
+constexpr double multigrid_tolerance = 1e-2;
 
 template <class Context>
 Context& shell_context(Mat shell) {
@@ -101,33 +104,49 @@ void use_lu_of_diagonal_block(PC pc) {
   check(KSPSetFromOptions(block_solvers[0]));
 }
 
+/// The pressure comes first: its own block is diagonal, so the Schur complement in h is sparse.
+void name_fields(PC split) {
+  check(PCFieldSplitSetBlockSize(split, 2));
+  for (const auto& [name, field] : {std::pair<const char*, PetscInt>{"pressure", 1}, {"h", 0}}) {
+    check(PCFieldSplitSetFields(split, name, 1, &field, &field));
+  }
+}
+
 }  // namespace
 
-BlockKrylov::BlockKrylov(const Grid& grid, double drift) {
+BlockKrylov::BlockKrylov(const Grid& grid, double drift, const InnerSolver& inner) : inner_(inner) {
   check(KSPCreate(grid.comm(), ksp_.out()));
-  check(KSPSetOptionsPrefix(ksp_, inner_prefix));
-  check(KSPSetType(ksp_, KSPGMRES));
+  if (!inner.prefix.empty()) check(KSPSetOptionsPrefix(ksp_, inner.prefix.c_str()));
+  check(KSPSetType(ksp_, inner.iterates ? KSPGMRES : KSPPREONLY));
   // On the left the preconditioned residual stands for the error in h. The plain one is ruled by
   // the roughest errors in the thickest cells, and says little.
   // The weaker the preconditioner, the looser that likeness.
   PC pc = preconditioner_of(ksp_);
-  check(PCSetType(pc, petsc::option("-condensed_pc_type").value_or(PCMG).c_str()));
+  check(PCSetType(pc, petsc::option(inner.option("pc_type")).value_or(PCMG).c_str()));
   const bool geometric = is_one_of(pc, {PCMG});
   const bool algebraic = is_one_of(pc, {PCHYPRE, PCGAMG, PCML});
   const double other_tolerance = algebraic ? 1e-3 : 1e-6;
-  check(KSPSetTolerances(ksp_, geometric ? 1e-2 : other_tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
-                         geometric || algebraic ? 90 : 1000));
-  check(KSPSetFromOptions(ksp_));
-  refuse_wrong_choices(ksp_);
+  check(KSPSetTolerances(ksp_, geometric ? multigrid_tolerance : other_tolerance, PETSC_DEFAULT,
+                         PETSC_DEFAULT, geometric || algebraic ? 90 : 1000));
+  if (is_one_of(pc, {PCFIELDSPLIT})) name_fields(pc);
+  check(inner.iterates ? KSPSetFromOptions(ksp_) : PCSetFromOptions(pc));
+  refuse_wrong_choices(ksp_, inner);
 
   add_level(grid.comm(), finest_axes(grid));
   Level& finest = levels_.front();
   if (geometric) {
-    set_up_multigrid(pc, hierarchy_of(grid, drift));
+    set_up_multigrid(pc, hierarchy_of(grid, drift, inner));
+    cycles_first_ =
+        inner.iterates && levels_.size() > 1 && !petsc::any_option_starts_with(inner.option(""));
+    for (std::size_t depth = 1; cycles_first_ && depth < levels_.size(); ++depth) {
+      Level& level = levels_[depth];
+      check(MatCreateVecs(level.shell, level.solution.out(), level.side.out()));
+    }
   } else if (algebraic) {
     factors_.emplace(ksp_, finest.stencil);
   } else {
-    finest.sparse = block_matrix_on(finest.stencil.patch(), uses_petsc_lu(pc) ? MATBAIJ : MATAIJ);
+    finest.sparse =
+        block_matrix_on(finest.stencil.patch(), uses_petsc_lu(pc, inner) ? MATBAIJ : MATAIJ);
   }
   check(KSPSetOperators(ksp_, finest.shell, finest.sparse ? finest.sparse : finest.shell));
 }
@@ -141,7 +160,7 @@ void BlockKrylov::add_level(MPI_Comm comm, const LevelAxes& axes) {
 }
 
 void BlockKrylov::set_up_multigrid(PC multigrid, const std::vector<LevelAxes>& axes) {
-  refuse_wrong_multigrid(multigrid);
+  refuse_wrong_multigrid(multigrid, inner_);
   const auto count = static_cast<PetscInt>(axes.size());
   check(PCMGSetLevels(multigrid, count, nullptr));
   check(PCSetFromOptions(multigrid));
@@ -181,7 +200,7 @@ void BlockKrylov::set_up_multigrid(PC multigrid, const std::vector<LevelAxes>& a
   KSP coarse_solver = nullptr;
   check(PCMGGetCoarseSolve(multigrid, &coarse_solver));
   coarsest_ = preconditioner_of(coarse_solver);
-  if (count > 1 && default_coarse_solver()) {
+  if (count > 1 && default_coarse_solver(inner_)) {
     use_lu_of_diagonal_block(coarsest_);
   } else {
     check(PCSetType(coarsest_, PCREDUNDANT));
@@ -211,8 +230,87 @@ void BlockKrylov::set_up() {
   if (coarsest_ != nullptr) check(PCSetFailedReason(coarsest_, PC_NOERROR));
 }
 
+void BlockKrylov::cycle(std::size_t depth) {
+  constexpr int sweeps = 2;
+  BlockStencil& fine = levels_[depth].stencil;
+  Level& coarse = levels_[depth + 1];
+  fine.relax_roughly(sweeps);
+  fine.share_rough_values();
+  coarsenings_[depth].restrict_rows([&](int row) { return fine.rough_residuals(row); },
+                                    coarse.side);
+  if (depth + 2 == levels_.size()) {
+    KSP direct = nullptr;
+    check(PCMGGetCoarseSolve(preconditioner_of(ksp_), &direct));
+    check(KSPSolve(direct, coarse.side, coarse.solution));
+  } else {
+    coarse.stencil.pose_roughly(blocks(petsc::ReadArray(coarse.side)));
+    cycle(depth + 1);
+    const Patch& patch = coarse.stencil.patch();
+    const petsc::WriteArray values(coarse.solution);
+    for (int row = 0; row < patch.rows(); ++row) {
+      std::copy_n(coarse.stencil.rough_values(row), patch.columns(),
+                  blocks(values) + patch.owned_at(0, row));
+    }
+  }
+  coarsenings_[depth].interpolate_rows(
+      coarse.solution, [&](int row, const Block* changes) { fine.add_roughly(row, changes); });
+  fine.relax_roughly(sweeps);
+}
+
+bool BlockKrylov::solve_by_cycles(Vec right_side, Vec solution) {
+  static const petsc::LogEvent event("SurfaceCycles");
+  const petsc::LogEvent::Scope timed(event);
+  const Patch& patch = stencil().patch();
+  stencil().pose_roughly(blocks(petsc::ReadArray(right_side)));
+  const petsc::WriteArray values(solution);
+  for (double last_change = 0;;) {
+    cycle(0);
+    const bool first = ++iterations_ == 1;
+    double changes = 0;
+    double sizes = 0;
+    for (int row = 0; row < patch.rows(); ++row) {
+      const Block* found = stencil().rough_values(row);
+      Block* kept = blocks(values) + patch.owned_at(0, row);
+#pragma omp simd reduction(+ : changes, sizes)
+      for (int column = 0; column < patch.columns(); ++column) {
+        const double change = found[column].h - kept[column].h;
+        changes += change * change;
+        sizes += found[column].h * found[column].h;
+      }
+      std::copy_n(found, patch.columns(), kept);
+    }
+    std::array sums{first ? sizes : changes, sizes};
+    MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_DOUBLE, MPI_SUM, patch.comm());
+    const double change = std::sqrt(sums[0]);
+    // The first cycles remove what is easiest, so their contraction flatters.
+    const double contraction = std::max(change / std::exchange(last_change, change), 0.2);
+    if (first && change > 0) continue;
+    if (!(contraction < 0.6)) return false;
+    if (change * contraction / (1 - contraction) <= multigrid_tolerance * std::sqrt(sums[1]))
+      return true;
+  }
+}
+
 bool BlockKrylov::solve(Vec right_side, Vec solution) {
+  iterations_ = 0;
+  return (cycles_first_ && solve_by_cycles(right_side, solution)) ||
+         solve_by_krylov(right_side, solution);
+}
+
+void BlockKrylov::view(PetscViewer viewer) const {
+  if (cycles_first_) {
+    check(PetscViewerASCIIPrintf(
+        viewer, "  V-cycles in single precision on %d levels; where they are slow:\n",
+        static_cast<int>(levels_.size())));
+  }
+  check(KSPView(ksp_, viewer));
+}
+
+bool BlockKrylov::solve_by_krylov(Vec right_side, Vec solution) {
   check(KSPSolve(ksp_, right_side, solution));
+  PetscInt count = 0;
+  check(KSPGetIterationNumber(ksp_, &count));
+  if (inner_.iterates) iterations_ += static_cast<int>(count);
   KSPConvergedReason reason{};
   check(KSPGetConvergedReason(ksp_, &reason));
   KSPNormType norm{};

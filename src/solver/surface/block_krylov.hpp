@@ -5,14 +5,17 @@
 #include <deque>
 #include <optional>
 
+#include "solver/inner_solver.hpp"
 #include "solver/surface/coarsening.hpp"
 #include "solver/surface/elliptic_factors.hpp"
 
 namespace viscofilm {
 
-/// The KSP with options prefix `condensed_`, which solves a surface's `BlockStencil`.
+/// The KSP that solves a `BlockStencil`.
 ///
-/// By default it is GMRES with PCMG on matrix-free levels. A sparse matrix is assembled only for
+/// By default it is GMRES with PCMG on matrix-free levels. Unless there are options for it, plain
+/// cycles in single precision come first, and it serves only where those converge slowly.
+/// A sparse matrix is assembled only for
 /// the coarsest level and wherever the options put a preconditioner of PETSc's own.
 ///
 /// Coarse levels keep the communicator, but fewer and fewer ranks own their cells, as in PETSc's
@@ -21,7 +24,7 @@ class BlockKrylov {
  public:
   /// Reads the options. Throws InputError for those that cannot work. For `drift`, see
   /// `coarser_axes`.
-  BlockKrylov(const Grid& grid, double drift);
+  BlockKrylov(const Grid& grid, double drift, const InnerSolver& inner = {});
   BlockKrylov(const BlockKrylov&) = delete;
   BlockKrylov& operator=(const BlockKrylov&) = delete;
   ~BlockKrylov() = default;
@@ -40,17 +43,29 @@ class BlockKrylov {
 
   /// Returns whether the iteration converged.
   bool solve(Vec right_side, Vec solution);
+  /// Cycles and Krylov iterations of the last solve.
+  [[nodiscard]] int iterations() const { return iterations_; }
+  void view(PetscViewer viewer) const;
 
  private:
   struct Level {
     BlockStencil stencil;
     petsc::OwnedMat shell;
-    petsc::OwnedMat sparse;  // if the level's preconditioner needs entries
+    petsc::OwnedMat sparse;              // if the level's preconditioner needs entries
+    petsc::OwnedVec side{}, solution{};  // for plain cycles, below the finest level
   };
 
   void add_level(MPI_Comm comm, const LevelAxes& axes);
   void set_up_multigrid(PC multigrid, const std::vector<LevelAxes>& axes);
 
+  /// One V-cycle on a level's own system.
+  void cycle(std::size_t depth);
+  bool solve_by_cycles(Vec right_side, Vec solution);
+  bool solve_by_krylov(Vec right_side, Vec solution);
+
+  InnerSolver inner_;
+  bool cycles_first_ = false;
+  int iterations_ = 0;
   // Finest first. PETSc holds pointers to the elements, which a deque never moves.
   std::deque<Level> levels_;
   std::deque<Coarsening> coarsenings_;

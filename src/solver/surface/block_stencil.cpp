@@ -12,16 +12,24 @@ namespace {
 
 using FloatPack = float __attribute__((vector_size(simd::lanes * sizeof(float))));
 
-template <class Real>
-Real load_widened(const float* from) {
-  if constexpr (simd::width<Real> == 1) {
+/// As many floats as fit into a register.
+using Floats = float __attribute__((vector_size(sizeof(simd::Pack))));
+constexpr int float_lanes = 2 * simd::lanes;
+
+template <class Real, class Value>
+Real load_as(const Value* from) {
+  if constexpr (std::is_same_v<Real, double>) {
     return *from;
-  } else {
-#ifdef __AVX__
+  } else if constexpr (std::is_same_v<Real, simd::Pack> && std::is_same_v<Value, float>) {
+#if defined(__AVX__) && !defined(VISCOFILM_AVX512)
     return _mm256_cvtps_pd(_mm_loadu_ps(from));
 #else
-    return Real{from[0], from[1]};
+    return __builtin_convertvector(load_as<FloatPack>(from), Real);
 #endif
+  } else {
+    Real loaded;
+    std::memcpy(&loaded, from, sizeof loaded);
+    return loaded;
   }
 }
 
@@ -50,18 +58,19 @@ enum CellField {
 }  // namespace
 
 /// Every other cell of a row, from a given one on, with their neighbours. Pairs are (h, p).
+template <class Value>
 class BlockStencil::Span {
  public:
-  Span(BlockStencil& stencil, int column, int row)
+  Span(BlockStencil& stencil, SplitArray<Value>& values, int column, int row)
       : step_(stencil.coefficients_.field_step()),
-        value_step_(stencil.values_.field_step()),
+        value_step_(values.field_step()),
         cell_(stencil.coefficients_.at(column, row)),
         later_(stencil.coefficients_.at(column, std::min(row + 2, stencil.patch_.rows() - 1))),
         faces_{cell_, cell_ + top_face * step_, stencil.coefficients_.at(column - 1, row),
                stencil.coefficients_.at(column, row - 1) + top_face * step_},
-        value_(stencil.values_.at(column, row)),
-        around_{stencil.values_.at(column + 1, row), stencil.values_.at(column, row + 1),
-                stencil.values_.at(column - 1, row), stencil.values_.at(column, row - 1)} {}
+        value_(values.at(column, row)),
+        around_{values.at(column + 1, row), values.at(column, row + 1), values.at(column - 1, row),
+                values.at(column, row - 1)} {}
 
   template <class Real>
   [[nodiscard]] Pair<Real> values(std::ptrdiff_t k) const {
@@ -69,8 +78,8 @@ class BlockStencil::Span {
   }
   template <class Real>
   void set_values(std::ptrdiff_t k, Pair<Real> values) const {
-    simd::store(value_ + k, values.first);
-    simd::store(value_ + value_step_ + k, values.second);
+    std::memcpy(value_ + k, &values.first, sizeof(Real));
+    std::memcpy(value_ + value_step_ + k, &values.second, sizeof(Real));
   }
 
   template <class Real>
@@ -95,10 +104,11 @@ class BlockStencil::Span {
   /// since a row's fields are many short streams.
   template <class Real>
   void prefetch(std::ptrdiff_t k) const {
-    if constexpr (simd::width<Real> == 1) return;
+    if constexpr (std::is_same_v<Real, double>) return;
     constexpr int line = 64 / sizeof(float);
 #pragma GCC unroll 4
-    for (int ahead = 0; ahead < cell_fields * simd::lanes; ahead += line) {
+    for (int ahead = 0; ahead < cell_fields * static_cast<int>(sizeof(Real) / sizeof(Value));
+         ahead += line) {
       __builtin_prefetch(later_ + k * cell_fields + ahead, 0, 2);
     }
   }
@@ -112,11 +122,11 @@ class BlockStencil::Span {
   }
 
   template <class Real>
-  void correct(std::ptrdiff_t k, Pair<Real> residual) const {
+  [[nodiscard]] Pair<Real> corrected(std::ptrdiff_t k, Pair<Real> residual) const {
     const auto [h, p] = values<Real>(k);
     const auto entry = [&](int number) { return own<Real>(block_inverse + number, k); };
-    set_values<Real>(k, {h + entry(0) * residual.first + entry(1) * residual.second,
-                         p + entry(2) * residual.first + entry(3) * residual.second});
+    return {h + entry(0) * residual.first + entry(1) * residual.second,
+            p + entry(2) * residual.first + entry(3) * residual.second};
   }
 
   /// Stores the inverse of the diagonal block, with the changes that keep sweeps stable.
@@ -153,35 +163,39 @@ class BlockStencil::Span {
  private:
   template <class Real>
   [[nodiscard]] Real own(int field, std::ptrdiff_t k) const {
-    return load_widened<Real>(cell_ + field * step_ + k);
+    return load_as<Real>(cell_ + field * step_ + k);
   }
   template <class Real>
   [[nodiscard]] Real face(int side, FaceField field, std::ptrdiff_t k) const {
-    return load_widened<Real>(faces_[side] + field * step_ + k);
+    return load_as<Real>(faces_[side] + field * step_ + k);
   }
   template <class Real>
-  [[nodiscard]] Pair<Real> pair_at(const double* h) const {
-    return {simd::load<Real>(h), simd::load<Real>(h + value_step_)};
+  [[nodiscard]] Pair<Real> pair_at(const Value* h) const {
+    return {load_as<Real>(h), load_as<Real>(h + value_step_)};
   }
 
   std::ptrdiff_t step_, value_step_;
   float* cell_;
   const float* later_;
   std::array<const float*, 4> faces_;  // right, top, left, bottom
-  double* value_;
-  std::array<const double*, 4> around_;
+  Value* value_;
+  std::array<const Value*, 4> around_;
 };
 
 BlockStencil::BlockStencil(Patch patch, int parity)
     : patch_(std::move(patch)),
       parity_(parity),
       coefficients_(patch_, cell_fields),
-      values_(patch_, 2) {}
+      values_(patch_, 2),
+      rough_values_(patch_, 2),
+      rough_side_(patch_, 2),
+      row_(patch_.columns() + 1),
+      halves_(4 * (patch_.columns() / 2 + 1 + float_lanes)) {}
 
 template <class Visit>
 VISCOFILM_FLATTEN void BlockStencil::each_other(int row, int begin, int end, Visit visit) {
   if (begin >= end) return;
-  const Span span(*this, begin, row);
+  const Span span(*this, values_, begin, row);
   const std::ptrdiff_t first = 2 * (std::ptrdiff_t{row} * patch_.columns() + begin);
   simd::for_each(0, (end - begin + 1) / 2, [&]<class Real>(Real, std::ptrdiff_t k) {
     visit(Real{}, span, k, first + 4 * k);
@@ -198,36 +212,37 @@ void BlockStencil::each_cell(Visit visit) {
 void BlockStencil::finish() {
   patch_.exchange([&](int column, int row) { return cell(column, row); },
                   [&](int column, int row, const Cell& ghost) { set_cell(column, row, ghost); });
-  each_cell([]<class Real>(Real, const Span& span, std::ptrdiff_t k, std::ptrdiff_t) {
+  each_cell([]<class Real>(Real, const Span<double>& span, std::ptrdiff_t k, std::ptrdiff_t) {
     span.invert<Real>(k);
   });
 }
 
-void BlockStencil::exchange_values() {
-  const std::ptrdiff_t step = values_.field_step();
+template <class Value>
+void BlockStencil::exchange(SplitArray<Value>& values) {
+  const std::ptrdiff_t step = values.field_step();
   patch_.exchange(
       [&](int column, int row) {
-        return Block{*values_.at(column, row), values_.at(column, row)[step]};
+        return BlockOf<Value>{*values.at(column, row), values.at(column, row)[step]};
       },
-      [&](int column, int row, Block ghost) {
-        *values_.at(column, row) = ghost.h;
-        values_.at(column, row)[step] = ghost.p;
+      [&](int column, int row, BlockOf<Value> ghost) {
+        *values.at(column, row) = ghost.h;
+        values.at(column, row)[step] = ghost.p;
       });
 }
 
 void BlockStencil::gather(Vec vector) {
   const petsc::ReadArray given(vector);
-  each_cell([from = given.data()]<class Real>(Real, const Span& span, std::ptrdiff_t k,
+  each_cell([from = given.data()]<class Real>(Real, const Span<double>& span, std::ptrdiff_t k,
                                               std::ptrdiff_t entry) {
     span.set_values(k, simd::load_pair<Real>(from + entry, 4));
   });
-  exchange_values();
+  exchange(values_);
 }
 
 void BlockStencil::multiply(Vec vector, Vec product) {
   gather(vector);
   const petsc::WriteArray out(product);
-  each_cell([to = out.data()]<class Real>(Real, const Span& span, std::ptrdiff_t k,
+  each_cell([to = out.data()]<class Real>(Real, const Span<double>& span, std::ptrdiff_t k,
                                           std::ptrdiff_t entry) {
     span.prefetch<Real>(k);
     const auto [h_row, p_row] = span.product<Real>(k);
@@ -240,7 +255,7 @@ void BlockStencil::residual(Vec right_side, Vec vector, Vec residual) {
   const petsc::ReadArray side(right_side);
   const petsc::WriteArray out(residual);
   each_cell([from = side.data(), to = out.data()]<class Real>(
-                Real, const Span& span, std::ptrdiff_t k, std::ptrdiff_t entry) {
+                Real, const Span<double>& span, std::ptrdiff_t k, std::ptrdiff_t entry) {
     span.prefetch<Real>(k);
     const auto [h_residual, p_residual] = span.residual<Real>(k, from + entry);
     simd::store_pair(to + entry, 4, h_residual, p_residual);
@@ -248,16 +263,16 @@ void BlockStencil::residual(Vec right_side, Vec vector, Vec residual) {
 }
 
 void BlockStencil::relax_cells(const double* right_side, int pass, int row, int begin, int end) {
-  each_other(row, begin + (begin + row + pass + parity_) % 2, end,
-             [=]<class Real>(Real, const Span& span, std::ptrdiff_t k, std::ptrdiff_t entry) {
-               if (pass == 0) span.prefetch<Real>(k);  // the later ones follow close behind
-               span.correct(k, span.residual<Real>(k, right_side + entry));
-             });
+  each_other(
+      row, begin + (begin + row + pass + parity_) % 2, end,
+      [=]<class Real>(Real, const Span<double>& span, std::ptrdiff_t k, std::ptrdiff_t entry) {
+        if (pass == 0) span.prefetch<Real>(k);  // the later ones follow close behind
+        span.set_values(k, span.corrected(k, span.residual<Real>(k, right_side + entry)));
+      });
 }
 
-void BlockStencil::relax(Vec right_side, Vec vector, int sweeps) {
-  gather(vector);
-  const petsc::ReadArray side(right_side);
+template <class Value, class RelaxCells>
+void BlockStencil::sweep(SplitArray<Value>& values, int sweeps, const RelaxCells& relax) {
   const int columns = patch_.columns();
   const int rows = patch_.rows();
   const int passes = 2 * sweeps;
@@ -271,24 +286,127 @@ void BlockStencil::relax(Vec right_side, Vec vector, int sweeps) {
     for (int pass = 0; pass < passes; ++pass) {
       const auto [left, right, bottom, top] = margins(pass);
       const int row = front - pass;
-      if (row >= bottom && row < top) relax_cells(side.data(), pass, row, left, right);
+      if (row >= bottom && row < top) relax(pass, row, left, right);
     }
   }
   for (int pass = 1; pass < passes; ++pass) {
-    exchange_values();
+    exchange(values);
     const auto [left, right, bottom, top] = margins(pass);
     for (int row = 0; row < rows; ++row) {
       const bool whole = row < bottom || row >= top || left >= right;
-      if (whole || left > 0) relax_cells(side.data(), pass, row, 0, whole ? columns : left);
-      if (!whole && right < columns) relax_cells(side.data(), pass, row, right, columns);
+      if (whole || left > 0) relax(pass, row, 0, whole ? columns : left);
+      if (!whole && right < columns) relax(pass, row, right, columns);
     }
   }
+}
+
+void BlockStencil::relax(Vec right_side, Vec vector, int sweeps) {
+  gather(vector);
+  const petsc::ReadArray side(right_side);
+  sweep(values_, sweeps, [&](int pass, int row, int begin, int end) {
+    relax_cells(side.data(), pass, row, begin, end);
+  });
   const petsc::WriteArray out(vector);
-  each_cell([to = out.data()]<class Real>(Real, const Span& span, std::ptrdiff_t k,
+  each_cell([to = out.data()]<class Real>(Real, const Span<double>& span, std::ptrdiff_t k,
                                           std::ptrdiff_t entry) {
     const auto [h, p] = span.values<Real>(k);
     simd::store_pair(to + entry, 4, h, p);
   });
+}
+
+template <class Visit>
+VISCOFILM_FLATTEN void BlockStencil::each_rough_residual(int row, int begin, int end, Visit visit) {
+  if (begin >= end) return;
+  const Span span(*this, rough_values_, begin, row);
+  const float* h_side = rough_side_.at(begin, row);
+  const float* p_side = h_side + rough_side_.field_step();
+  const int count = (end - begin + 1) / 2;
+  for (int k = 0; k < count; k += float_lanes) {
+    const auto [h_row, p_row] = span.template product<Floats>(k);
+    visit(span, k, count - k,
+          Pair<Floats>{load_as<Floats>(h_side + k) - h_row, load_as<Floats>(p_side + k) - p_row});
+  }
+}
+
+void BlockStencil::relax_roughly(int sweeps) {
+  Floats lane_numbers{};
+  for (int lane = 0; lane < float_lanes; ++lane) lane_numbers[lane] = static_cast<float>(lane);
+  exchange(rough_values_);
+  sweep(rough_values_, sweeps, [&](int pass, int row, int begin, int end) {
+    each_rough_residual(row, begin + (begin + row + pass + parity_) % 2, end,
+                        [=](const Span<float>& span, int k, int left, Pair<Floats> residual) {
+                          if (pass == 0) span.prefetch<Floats>(k);
+                          const auto inside = lane_numbers < static_cast<float>(left);
+                          const Pair<Floats> old = span.values<Floats>(k);
+                          const Pair<Floats> found = span.corrected(k, residual);
+                          span.set_values<Floats>(k, {inside ? found.first : old.first,
+                                                      inside ? found.second : old.second});
+                        });
+  });
+}
+
+template <bool Add>
+void BlockStencil::split_row(const Block* from, SplitArray<float>& to, int row) {
+  float* even = to.at(0, row);
+  float* odd = to.at(1, row);
+  const std::ptrdiff_t step = to.field_step();
+  const auto put = [](float& place, double value) {
+    place = (Add ? place : 0) + static_cast<float>(value);
+  };
+  const std::ptrdiff_t pairs = patch_.columns() / 2;
+#pragma omp simd
+  for (std::ptrdiff_t k = 0; k < pairs; ++k) {
+    put(even[k], from[2 * k].h);
+    put(even[step + k], from[2 * k].p);
+    put(odd[k], from[2 * k + 1].h);
+    put(odd[step + k], from[2 * k + 1].p);
+  }
+  if (patch_.columns() % 2 == 0) return;
+  put(even[pairs], from[2 * pairs].h);
+  put(even[step + pairs], from[2 * pairs].p);
+}
+
+const Block* BlockStencil::joined_row(const float* even, const float* odd, std::ptrdiff_t step) {
+  Block* to = row_.data();
+  const std::ptrdiff_t pairs = (patch_.columns() + 1) / 2;
+#pragma omp simd
+  for (std::ptrdiff_t k = 0; k < pairs; ++k) {
+    to[2 * k].h = even[k];
+    to[2 * k].p = even[step + k];
+    to[2 * k + 1].h = odd[k];
+    to[2 * k + 1].p = odd[step + k];
+  }
+  return to;
+}
+
+void BlockStencil::pose_roughly(const Block* right_side) {
+  rough_values_.clear();
+  for (int row = 0; row < patch_.rows(); ++row)
+    split_row<false>(right_side + patch_.owned_at(0, row), rough_side_, row);
+}
+
+void BlockStencil::add_roughly(int row, const Block* changes) {
+  split_row<true>(changes, rough_values_, row);
+}
+
+const Block* BlockStencil::rough_values(int row) {
+  return joined_row(rough_values_.at(0, row), rough_values_.at(1, row), rough_values_.field_step());
+}
+
+void BlockStencil::share_rough_values() { exchange(rough_values_); }
+
+const Block* BlockStencil::rough_residuals(int row) {
+  const std::ptrdiff_t step = std::ssize(halves_) / 4;
+  for (const int first : {0, 1}) {
+    each_rough_residual(row, first, patch_.columns(),
+                        [step, to = &halves_[2 * first * step]](const Span<float>& span, int k, int,
+                                                                Pair<Floats> residual) {
+                          span.prefetch<Floats>(k);
+                          std::memcpy(to + k, &residual.first, sizeof(Floats));
+                          std::memcpy(to + step + k, &residual.second, sizeof(Floats));
+                        });
+  }
+  return joined_row(halves_.data(), &halves_[2 * step], step);
 }
 
 }  // namespace viscofilm

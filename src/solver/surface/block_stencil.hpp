@@ -79,7 +79,20 @@ class BlockStencil {
   /// Red-black Gauss-Seidel sweeps that solve for both unknowns of a cell at once.
   void relax(Vec right_side, Vec vector, int sweeps);
 
+  // The stencil also holds a system of its own in single precision, which sweeps four times as
+  // fast. A row that these return is valid until the next call.
+
+  /// Takes the right-hand side, and starts from zero.
+  void pose_roughly(const Block* right_side);
+  void relax_roughly(int sweeps);
+  void add_roughly(int row, const Block* changes);
+  const Block* rough_values(int row);
+  /// Collective, and needed before `rough_residuals`.
+  void share_rough_values();
+  const Block* rough_residuals(int row);
+
  private:
+  template <class Value>
   class Span;
 
   /// Calls `visit(Real{}, span, index, entry)` for every other cell of a row from `begin` to `end`.
@@ -90,12 +103,25 @@ class BlockStencil {
   void each_cell(Visit visit);
   void relax_cells(const double* right_side, int pass, int row, int begin, int end);
   void gather(Vec vector);
-  void exchange_values();
+  template <class Value>
+  void exchange(SplitArray<Value>& values);
+  /// Orders the calls of `relax(pass, row, begin, end)`, which serves the colour of that pass.
+  template <class Value, class RelaxCells>
+  void sweep(SplitArray<Value>& values, int sweeps, const RelaxCells& relax);
+  /// Calls `visit(span, index, cells left, residual)` for packs of every other cell of a row.
+  template <class Visit>
+  void each_rough_residual(int row, int begin, int end, Visit visit);
+  template <bool Add>
+  void split_row(const Block* from, SplitArray<float>& to, int row);
+  const Block* joined_row(const float* even, const float* odd, std::ptrdiff_t step);
 
   Patch patch_;
   int parity_;
   SplitArray<float> coefficients_;  // a `Cell`, then the inverse of its diagonal block
   SplitArray<double> values_;
+  SplitArray<float> rough_values_, rough_side_;
+  std::vector<Block> row_;
+  std::vector<float> halves_;  // of a row: h and p of the even cells, then of the odd ones
 };
 
 /// The blocks of a vector's values.

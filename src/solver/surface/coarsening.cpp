@@ -64,7 +64,8 @@ Coarsening::Coarsening(MPI_Comm comm, const LevelAxes& fine, const LevelAxes& co
       sum_routes_(comm, coarse, first_parent_, foreign_parents(coarse, false)),
       value_routes_(comm, coarse, first_parent_, foreign_parents(coarse, true)),
       shape_(fine_.array<double>()),
-      parent_values_(parents_.array<Block>()) {
+      parent_values_(parents_.array<Block>()),
+      row_(fine_.columns()) {
   std::ranges::fill(shape_, 1);
 }
 
@@ -168,10 +169,14 @@ void Coarsening::coarsen(const BlockStencil& fine, BlockStencil& coarse) const {
 
 void Coarsening::restrict_to(Vec fine, Vec coarse) {
   const petsc::ReadArray from(fine);
+  restrict_rows([&](int row) { return blocks(from) + fine_.owned_at(0, row); }, coarse);
+}
+
+void Coarsening::restrict_rows(const std::function<const Block*(int)>& fine_row, Vec coarse) {
   std::ranges::fill(parent_values_, Block{});
   for (int row = 0; row < fine_.rows(); ++row) {
     Block* parents = &parent_values_[parents_.at(0, children_[1][row].parent)];
-    const Block* residual = blocks(from) + fine_.owned_at(0, row);
+    const Block* residual = fine_row(row);
     const double* shape = &shape_[fine_.at(0, row)];
     for (const Child& x : children_[0]) {
       add_to(parents[x.parent], lanes_of(*residual) * BlockLanes{1, *shape});
@@ -193,6 +198,16 @@ void Coarsening::restrict_to(Vec fine, Vec coarse) {
 }
 
 void Coarsening::add_interpolated(Vec coarse, Vec fine) {
+  const petsc::WriteArray to(fine);
+  interpolate_rows(coarse, [&](int row, const Block* changes) {
+    Block* values = blocks(to) + fine_.owned_at(0, row);
+    for (int column = 0; column < fine_.columns(); ++column)
+      add_to(values[column], lanes_of(changes[column]));
+  });
+}
+
+void Coarsening::interpolate_rows(Vec coarse,
+                                  const std::function<void(int, const Block*)>& add_to_row) {
   const petsc::ReadArray from(coarse);
   each_own_row([&](std::ptrdiff_t place, std::ptrdiff_t owned, int count) {
     std::copy_n(blocks(from) + owned, count, &parent_values_[place]);
@@ -200,22 +215,22 @@ void Coarsening::add_interpolated(Vec coarse, Vec fine) {
   value_routes_.from_owners(
       [&](int column, int row) { return blocks(from)[coarse_.owned_at(column, row)]; },
       [&](int column, int row, Block value) { parent_values_[parents_.at(column, row)] = value; });
-  const petsc::WriteArray to(fine);
   for (int row = 0; row < fine_.rows(); ++row) {
     const Child y = children_[1][row];
     const Block* parents = &parent_values_[parents_.at(0, y.parent)];
     const Block* next_row = parents + y.side * parents_.stride();
     const double* shape = &shape_[fine_.at(0, row)];
-    Block* value = blocks(to) + fine_.owned_at(0, row);
+    Block* value = row_.data();
     for (const Child& x : children_[0]) {
       const BlockLanes blend =
           (1 - y.neighbour_weight - x.neighbour_weight) * lanes_of(parents[x.parent]) +
           x.neighbour_weight * lanes_of(parents[x.parent + x.side]) +
           y.neighbour_weight * lanes_of(next_row[x.parent]);
-      add_to(*value, blend * BlockLanes{*shape, 1});
+      *value = std::bit_cast<Block>(blend * BlockLanes{*shape, 1});
       ++value;
       ++shape;
     }
+    add_to_row(row, row_.data());
   }
 }
 

@@ -1,12 +1,19 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <vector>
 
 #include "solver/surface/block_stencil.hpp"
 #include "solver/surface/cell_routes.hpp"
 
 namespace viscofilm {
+
+/// Shifting a contact line changes h by its slope, which for exponents 3 and 2 is proportional to
+/// 1 − h*/h at rest. Ghosts behind walls are zero.
+inline double contact_line_shape(double h, double precursor) {
+  return std::max(1 - precursor / std::max(h, precursor), 0.01);
+}
 
 /// The transfers between two levels, and the coarse operator.
 ///
@@ -27,6 +34,9 @@ class Coarsening {
 
   void restrict_to(Vec fine, Vec coarse);
   void add_interpolated(Vec coarse, Vec fine);
+  // The same for a fine level that is read and written row by row.
+  void restrict_rows(const std::function<const Block*(int row)>& fine_row, Vec coarse);
+  void interpolate_rows(Vec coarse, const std::function<void(int row, const Block*)>& add_to_row);
 
  private:
   using Place = CellRoutes::Place;
@@ -58,7 +68,7 @@ class Coarsening {
   Place offset_;        // from a place in `parents_` to that in `coarse_`
   CellRoutes sum_routes_, value_routes_;
   std::vector<double> shape_;
-  std::vector<Block> parent_values_;
+  std::vector<Block> parent_values_, row_;
 };
 
 }  // namespace viscofilm

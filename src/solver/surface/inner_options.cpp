@@ -1,9 +1,7 @@
 #include "solver/surface/inner_options.hpp"
 
-#include <sstream>
 #include <string>
 
-#include "case/text.hpp"
 #include "petsc/options.hpp"
 #include "viscofilm/errors.hpp"
 
@@ -15,17 +13,6 @@ namespace {
 
 constexpr int coarsest_cells = 100;
 
-bool any_option_starts_with(const std::string& start) {
-  char* all = nullptr;
-  check(PetscOptionsGetAll(nullptr, &all));
-  std::istringstream words(all);
-  check(PetscFree(all));
-  for (std::string word; words >> word;) {
-    if (text::lower(word).starts_with(start)) return true;
-  }
-  return false;
-}
-
 }  // namespace
 
 PC preconditioner_of(KSP ksp) {
@@ -34,7 +21,7 @@ PC preconditioner_of(KSP ksp) {
   return pc;
 }
 
-void refuse_wrong_choices(KSP ksp) {
+void refuse_wrong_choices(KSP ksp, const InnerSolver& inner) {
   PC pc = preconditioner_of(ksp);
   if (is_one_of(pc, {PCCHOLESKY, PCICC}) ||
       is_one_of(ksp, {KSPCG, KSPCR, KSPMINRES, KSPSYMMLQ, KSPPIPECG, KSPPIPECR, KSPFCG})) {
@@ -42,12 +29,13 @@ void refuse_wrong_choices(KSP ksp) {
         "this -condensed_ksp_type or -condensed_pc_type cannot be used: the system is not "
         "symmetric. Use gmres, with mg or lu");
   }
+  if (!inner.iterates) return;
   double tolerance = 0;
   double floor = 0;
   check(KSPGetTolerances(ksp, &tolerance, &floor, nullptr, nullptr));
   const bool untested = is_one_of(ksp, {KSPPREONLY, "none"}) ||
-                        petsc::option("-condensed_ksp_norm_type") == "none" ||
-                        petsc::option("-condensed_ksp_convergence_test") == "skip";
+                        petsc::option(inner.option("ksp_norm_type")) == "none" ||
+                        petsc::option(inner.option("ksp_convergence_test")) == "skip";
   if (untested ? !is_one_of(pc, {PCLU, PCREDUNDANT}) : tolerance > 0.1 || floor > 1e-12) {
     throw InputError(
         "the inner solver must be direct (-condensed_pc_type lu) or iterate to a "
@@ -57,38 +45,40 @@ void refuse_wrong_choices(KSP ksp) {
   }
 }
 
-void refuse_wrong_multigrid(PC multigrid) {
+void refuse_wrong_multigrid(PC multigrid, const InnerSolver& inner) {
   PCMGGalerkinType galerkin{};
   check(PCMGGetGalerkin(multigrid, &galerkin));
   if (galerkin != PC_MG_GALERKIN_NONE) {
-    throw InputError(
-        "-condensed_pc_mg_galerkin cannot be used: the transfers are matrix-free, and the coarse "
-        "operators are built from the fine one already");
+    throw InputError(inner.option("pc_mg_galerkin") +
+                     " cannot be used: the transfers are matrix-free, and the coarse "
+                     "operators are built from the fine one already");
   }
-  if (petsc::flag_option("-condensed_pc_mg_distinct_smoothup")) {
-    throw InputError("-condensed_pc_mg_distinct_smoothup cannot be used: a level has one smoother");
+  if (petsc::flag_option(inner.option("pc_mg_distinct_smoothup"))) {
+    throw InputError(inner.option("pc_mg_distinct_smoothup") +
+                     " cannot be used: a level has one smoother");
   }
 }
 
-bool uses_petsc_lu(PC pc) {
+bool uses_petsc_lu(PC pc, const InnerSolver& inner) {
   int ranks = 0;
   MPI_Comm_size(PetscObjectComm(petsc::object(pc)), &ranks);
   if (is_one_of(pc, {PCLU}))
-    return ranks == 1 && !petsc::option("-condensed_pc_factor_mat_solver_type");
-  return is_one_of(pc, {PCREDUNDANT}) && !petsc::option("-condensed_pc_redundant_number") &&
-         !petsc::option("-condensed_redundant_pc_type") &&
-         !petsc::option("-condensed_redundant_pc_factor_mat_solver_type");
+    return ranks == 1 && !petsc::option(inner.option("pc_factor_mat_solver_type"));
+  return is_one_of(pc, {PCREDUNDANT}) && !petsc::option(inner.option("pc_redundant_number")) &&
+         !petsc::option(inner.option("redundant_pc_type")) &&
+         !petsc::option(inner.option("redundant_pc_factor_mat_solver_type"));
 }
 
-bool default_coarse_solver() {
-  return !any_option_starts_with("-condensed_mg_coarse_pc_") &&
-         !any_option_starts_with("-condensed_mg_coarse_redundant_");
+bool default_coarse_solver(const InnerSolver& inner) {
+  return !petsc::any_option_starts_with(inner.option("mg_coarse_pc_")) &&
+         !petsc::any_option_starts_with(inner.option("mg_coarse_redundant_"));
 }
 
-std::vector<LevelAxes> hierarchy_of(const Grid& grid, double drift) {
+std::vector<LevelAxes> hierarchy_of(const Grid& grid, double drift, const InnerSolver& inner) {
   PetscInt wanted = 0;
   PetscBool given = PETSC_FALSE;
-  check(PetscOptionsGetInt(nullptr, inner_prefix, "-pc_mg_levels", &wanted, &given));
+  check(
+      PetscOptionsGetInt(nullptr, nullptr, inner.option("pc_mg_levels").c_str(), &wanted, &given));
   std::vector<LevelAxes> levels{finest_axes(grid)};
   const auto enough = [&] {
     const auto& [x, y] = levels.back();
@@ -101,11 +91,11 @@ std::vector<LevelAxes> hierarchy_of(const Grid& grid, double drift) {
     levels.push_back(std::move(*coarser));
   }
   if (given == PETSC_TRUE && std::ssize(levels) != wanted) {
-    throw InputError("-condensed_pc_mg_levels " + std::to_string(wanted) +
+    throw InputError(inner.option("pc_mg_levels ") + std::to_string(wanted) +
                      " does not fit this grid; leave it out, or use " +
                      std::to_string(levels.size()));
   }
-  if (levels.size() > 1 && default_coarse_solver()) gather_on_first_rank(levels.back());
+  if (levels.size() > 1 && default_coarse_solver(inner)) gather_on_first_rank(levels.back());
   return levels;
 }
 

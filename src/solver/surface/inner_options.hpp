@@ -7,11 +7,10 @@
 #include <algorithm>
 #include <vector>
 
+#include "solver/inner_solver.hpp"
 #include "solver/surface/level_axes.hpp"
 
 namespace viscofilm {
-
-inline constexpr const char* inner_prefix = "condensed_";
 
 PC preconditioner_of(KSP ksp);
 
@@ -25,17 +24,17 @@ bool is_one_of(Handle handle, std::initializer_list<const char*> types) {
 }
 
 /// Throws InputError for methods that cannot solve the system, or could seem to and not have.
-void refuse_wrong_choices(KSP ksp);
-void refuse_wrong_multigrid(PC multigrid);
+void refuse_wrong_choices(KSP ksp, const InnerSolver& inner);
+void refuse_wrong_multigrid(PC multigrid, const InnerSolver& inner);
 
 /// PETSc's own LU pivots only within blocks, and a cell that stores nothing needs that. Most other
 /// packages take no matrix of blocks.
-bool uses_petsc_lu(PC pc);
+bool uses_petsc_lu(PC pc, const InnerSolver& inner);
 
 /// Whether the options leave the coarsest level's solver to the default.
-bool default_coarse_solver();
+bool default_coarse_solver(const InnerSolver& inner);
 
 /// The levels that the options ask for, or else down to one that is cheap to factorise.
-std::vector<LevelAxes> hierarchy_of(const Grid& grid, double drift);
+std::vector<LevelAxes> hierarchy_of(const Grid& grid, double drift, const InnerSolver& inner);
 
 }  // namespace viscofilm

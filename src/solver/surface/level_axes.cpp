@@ -58,6 +58,8 @@ int LevelAxis::owner(int cell) const { return interval_of(starts, wrapped(cell))
 LevelAxes finest_axes(const Grid& grid) {
   std::array<const PetscInt*, 2> shares{};
   petsc::check(DMDAGetOwnershipRanges(grid.dm(), shares.data(), &shares[1], nullptr));
+  static constexpr PetscInt single_row = 1;
+  if (grid.domain().dimension() == 1) shares[1] = &single_row;
   LevelAxes axes;
   for (const int d : {0, 1}) {
     const Axis& axis = d == 0 ? grid.x() : grid.y();

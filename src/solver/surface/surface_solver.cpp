@@ -8,8 +8,6 @@
 
 namespace viscofilm {
 
-using petsc::check;
-
 namespace {
 
 /// The speed of a long wave on the start's film, over the mobility.
@@ -22,10 +20,10 @@ double drift_of(const SurfaceEquation& equation) {
 
 }  // namespace
 
-SurfaceSolver::SurfaceSolver(const SurfaceEquation& equation)
+SurfaceSolver::SurfaceSolver(const SurfaceEquation& equation, const InnerSolver& inner)
     : equation_(equation),
       cell_area_(equation.grid().x().spacing * equation.grid().y().spacing),
-      krylov_(equation.grid(), drift_of(equation)),
+      krylov_(equation.grid(), drift_of(equation), inner),
       block_side_(krylov_.vector()),
       block_solution_(krylov_.vector()),
       changes_(equation.patch().array<Block>()) {
@@ -82,8 +80,9 @@ VISCOFILM_FLATTEN void SurfaceSolver::fill_stencil(const Flow& flow) {
       const auto flux =
           condensed.response(FaceLinearisation{face.state(), slopes.flux_by_thickness[d]});
       const double square = face.inverse_gap * face.inverse_gap;
-      const double carry = flux.by_thickness * face.inverse_gap * duration / 2;
-      cell.face[d] = {square * area, flux.by_force * square * duration_per_area, carry, carry};
+      const double carry = flux.by_thickness * face.inverse_gap * duration;
+      cell.face[d] = {square * area, flux.by_force * square * duration_per_area,
+                      carry * face.by_before, carry * face.by_after};
       if (heating_.empty()) continue;
       auto& coupling = cell.face[d];
       const double pull = flux.by_slope * square * duration;
@@ -111,12 +110,9 @@ void SurfaceSolver::set_up() {
     krylov_.stencil().set_cell(0, 0, first);
   }
   if (auto* shape = krylov_.shape()) {
-    // Shifting a contact line changes h by its slope, which for exponents 3 and 2 is proportional
-    // to 1 − h*/h at rest. Ghosts behind walls are zero.
     const double precursor = equation_.problem().substrate.precursor;
-    std::ranges::transform(equation_.jacobian().film, shape->begin(), [&](Block film) {
-      return std::max(1 - precursor / std::max(film.h, precursor), 0.01);
-    });
+    std::ranges::transform(equation_.jacobian().film, shape->begin(),
+                           [&](Block film) { return contact_line_shape(film.h, precursor); });
   }
   krylov_.set_up();
 }
@@ -199,7 +195,7 @@ VISCOFILM_FLATTEN void SurfaceSolver::expand(const Flow& flow, CellArray<const d
       for (int d = 0; d < 2; ++d) {
         const auto face = faces.after(d, column, row, place);
         const Block next = changes_[place + faces.step(d)];
-        const FaceState change{(here.h + next.h) / 2, (here.p - next.p) * face.inverse_gap,
+        const FaceState change{face.h_change(here.h, next.h), (here.p - next.p) * face.inverse_gap,
                                (next.h - here.h) * face.inverse_gap};
         condensed.template expand<double>(face, change, side[owned], solution[owned], d);
       }
@@ -222,12 +218,8 @@ bool SurfaceSolver::solve(Vec right_side, Vec solution) {
   return converged;
 }
 
-int SurfaceSolver::iterations() const {
-  PetscInt count = 0;
-  check(KSPGetIterationNumber(krylov_.ksp(), &count));
-  return static_cast<int>(count);
-}
+int SurfaceSolver::iterations() const { return krylov_.iterations(); }
 
-void SurfaceSolver::view(PetscViewer viewer) const { check(KSPView(krylov_.ksp(), viewer)); }
+void SurfaceSolver::view(PetscViewer viewer) const { krylov_.view(viewer); }
 
 }  // namespace viscofilm

@@ -12,7 +12,7 @@ namespace viscofilm {
 /// δp Δx Δy. However loosely it does, the solution changes the mass by just what the rows ask for.
 class SurfaceSolver final : public CondensedSolver {
  public:
-  explicit SurfaceSolver(const SurfaceEquation& equation);
+  explicit SurfaceSolver(const SurfaceEquation& equation, const InnerSolver& inner = {});
 
   void set_up() override;
   bool solve(Vec right_side, Vec solution) override;

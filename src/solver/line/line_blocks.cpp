@@ -1,0 +1,133 @@
+#include "solver/line/line_blocks.hpp"
+
+#include "equations/condensed_flow.hpp"
+#include "solver/surface/block_krylov.hpp"
+
+namespace viscofilm {
+namespace {
+
+/// As on a surface, the unknowns are δh and δp Δx², and both rows are thicknesses. They are also
+/// multiplied by the cell's share of the volume.
+template <class Flow>
+class LineBlockSolver final : public CondensedSolver {
+ public:
+  LineBlockSolver(const LineEquation& equation, const Flow& flow, const InnerSolver& inner)
+      : equation_(equation),
+        flow_(flow),
+        x_(equation.grid().x()),
+        krylov_(equation.grid(), 0, inner),
+        patch_(krylov_.stencil().patch()),
+        side_(krylov_.vector()),
+        solution_(krylov_.vector()),
+        sources_(patch_.array<double>()),
+        changes_(patch_.array<Block>()) {}
+
+  void set_up() override {
+    const CondensedFlow condensed(flow_, equation_.shift());
+    const double square = x_.spacing * x_.spacing;
+    std::vector<double>* shape = krylov_.shape();
+    patch_.each_cell([&](int i, int, std::ptrdiff_t place, std::ptrdiff_t) {
+      const FaceLinearisation face = equation_.jacobian().face(i);
+      const CellSlopes slopes = equation_.jacobian().cell(i);
+      const auto flux = condensed.response(face);
+      const double passing = opening(i) * duration() / x_.spacing;
+      const double pull = flux.by_slope / x_.spacing;
+      BlockStencil::Cell cell{
+          .face = {},
+          .storage = weight(i) * (equation_.shift() + slopes.loss_by_h) * duration(),
+          .drain = weight(i) * slopes.loss_by_p * duration() / square,
+          .capacity = weight(i),
+          .potential = weight(i) * slopes.pressure_row_by_h * square};
+      cell.face[0] = {opening(i), passing * flux.by_force / (square * x_.spacing),
+                      passing * (flux.by_thickness * face.by_before - pull),
+                      passing * (flux.by_thickness * face.by_after + pull)};
+      krylov_.stencil().set_cell(i, 0, cell);
+      if (shape != nullptr)
+        (*shape)[place] = contact_line_shape(face.h, equation_.model().precursor());
+    });
+    if (shape != nullptr) patch_.exchange(*shape);
+    krylov_.set_up();
+  }
+
+  bool solve(Vec right_side, Vec solution) override {
+    const std::ptrdiff_t fields = equation_.grid().fields();
+    const petsc::ReadArray side(right_side);
+    condense({side.data(), fields});
+    const bool converged = krylov_.solve(side_, solution_);
+    const petsc::WriteArray values(solution);
+    expand({side.data(), fields}, {values.data(), fields});
+    return converged;
+  }
+
+  [[nodiscard]] int iterations() const override { return krylov_.iterations(); }
+  void view(PetscViewer viewer) const override { krylov_.view(viewer); }
+
+ private:
+  [[nodiscard]] double duration() const {
+    return equation_.shift() > 0 ? 1 / equation_.shift() : 1;
+  }
+  [[nodiscard]] double weight(int i) const { return equation_.metric().area(i - 0.5); }
+  /// The area of a cell's right face, or zero for a wall.
+  [[nodiscard]] double opening(int i) const {
+    return x_.wall_after(x_.first + i) ? 0 : equation_.metric().area<double>(i);
+  }
+
+  void condense(CellArray<const double> side) {
+    if constexpr (Flow::kinds > 0) {
+      const CondensedFlow condensed(flow_, equation_.shift());
+      patch_.each_cell([&](int i, int, std::ptrdiff_t place, std::ptrdiff_t) {
+        sources_[place] = opening(i) * condensed.source(equation_.jacobian().face(i).h, side[i]);
+      });
+      patch_.exchange(sources_);
+    }
+    const petsc::WriteArray reduced(side_);
+    patch_.each_cell([&](int i, int, std::ptrdiff_t place, std::ptrdiff_t) {
+      const Block rows = side[i].film();
+      const double outflow = (sources_[place] - sources_[place - 1]) / x_.spacing;
+      blocks(reduced)[i] = {(weight(i) * rows.h - outflow) * duration(),
+                            weight(i) * rows.p * x_.spacing * x_.spacing};
+    });
+  }
+
+  void expand(CellArray<const double> side, CellArray<double> solution) {
+    const petsc::ReadArray found(solution_);
+    patch_.each_cell([&](int i, int, std::ptrdiff_t place, std::ptrdiff_t) {
+      changes_[place] = {blocks(found)[i].h, blocks(found)[i].p / (x_.spacing * x_.spacing)};
+      solution[i].set_film(changes_[place]);
+    });
+    if constexpr (Flow::kinds > 0) {
+      patch_.exchange(changes_);
+      const CondensedFlow condensed(flow_, equation_.shift());
+      patch_.each_cell([&](int i, int, std::ptrdiff_t place, std::ptrdiff_t) {
+        const FaceLinearisation face = equation_.jacobian().face(i);
+        const Block here = changes_[place];
+        const Block next = changes_[place + 1];
+        const FaceState change{face.h_change(here.h, next.h), (here.p - next.p) / x_.spacing,
+                               (next.h - here.h) / x_.spacing};
+        condensed.template expand<double>(face, opening(i) > 0 ? change : FaceState{}, side[i],
+                                          solution[i]);
+      });
+    }
+  }
+
+  const LineEquation& equation_;
+  Flow flow_;
+  const Axis& x_;
+  BlockKrylov krylov_;
+  const Patch& patch_;
+  petsc::OwnedVec side_, solution_;
+  std::vector<double> sources_;  // of the flux through each right face, with ghosts
+  std::vector<Block> changes_;   // with ghosts
+};
+
+}  // namespace
+
+std::unique_ptr<CondensedSolver> make_line_block_solver(const LineEquation& equation,
+                                                        const InnerSolver& inner) {
+  return equation.model().with_flow(
+      [&]<class Flow>(const Flow& flow) -> std::unique_ptr<CondensedSolver> {
+        return std::make_unique<LineBlockSolver<Flow>>(equation, flow, inner);
+      });
+}
+
+}  // namespace viscofilm

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "equations/line/line_equation.hpp"
+#include "solver/condensed_solver.hpp"
+
+namespace viscofilm {
+
+/// Eliminates a line's memories, and gives the (h, p) blocks to the inner solvers of a surface, as
+/// a single row of cells. None beats the direct solver; they are there to be tried.
+std::unique_ptr<CondensedSolver> make_line_block_solver(const LineEquation& equation,
+                                                        const InnerSolver& inner);
+
+}  // namespace viscofilm

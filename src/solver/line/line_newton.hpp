@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+
+#include "solver/stepping/history.hpp"
+#include "viscofilm/equations/equation.hpp"
+
+namespace viscofilm {
+
+/// A whole iteration of Newton's method on a uniform line, in the two sweeps of its direct solver.
+///
+/// Each sweep evaluates the rows as it comes to them, so that neither the residual, the Jacobian
+/// nor the update is ever in memory, whose traffic sets the speed of a large grid.
+class LineNewton {
+ public:
+  LineNewton() = default;
+  LineNewton(const LineNewton&) = delete;
+  LineNewton& operator=(const LineNewton&) = delete;
+  virtual ~LineNewton() = default;
+
+  /// Collective. Subtracts the update from `stage.state`, and returns its size on this rank.
+  /// A `prediction` of the state and the offset is carried out on the way.
+  virtual ChangeSize iterate(const Stage& stage, const Combination* prediction) = 0;
+};
+
+/// Null unless the equation is a uniform line that keeps its mass, with one retardation term at
+/// most.
+std::unique_ptr<LineNewton> make_line_newton(const Equation& equation);
+
+}  // namespace viscofilm

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "viscofilm/equations/equation.hpp"
+
+namespace viscofilm {
+
+/// How large a change of h may be. It follows the profile's amplitude rather than h, since a
+/// small perturbation decides when the film ruptures.
+struct Tolerance {
+  double relative = 0;
+  double absolute = 0;
+  /// How far h has moved since a start at rest. Such a start can be unstable, and a step that is
+  /// too long for the instability reverses it, so errors must be small beside this too.
+  double travelled = std::numeric_limits<double>::infinity();
+  double noise = 2e-14;  // the round-off of a change, relative to h
+  bool keeps_mass = true;
+
+  [[nodiscard]] double allowed(const ChangeSize& size) const;
+  /// What a change has in common over all cells, as when a film dries. It leaves the shape alone,
+  /// and a flat film has no amplitude to compare it with.
+  [[nodiscard]] double shared_part(const ChangeSize& size) const;
+  /// How large that part may be.
+  [[nodiscard]] double allowed_for_all(const ChangeSize& size) const;
+  /// A change in tolerances. However loose they are, a tenth of the local thickness counts as one.
+  [[nodiscard]] double weigh(const ChangeSize& size) const;
+  /// Adds a step to `travelled`, which becomes infinite once it no longer matters.
+  void travel(const ChangeSize& step);
+};
+
+/// A change on all ranks together, in one reduction.
+ChangeSize over_ranks(MPI_Comm comm, const ChangeSize& local);
+
+}  // namespace viscofilm
