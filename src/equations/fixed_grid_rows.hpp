@@ -11,21 +11,22 @@ namespace viscofilm {
 
 /// With the mean thickness on its faces, a nearly empty cell would go on draining, to below zero.
 /// So a face is at most a few times as thick as its thinner cell, once that is well below h*.
+/// Returns that thickness, and its slopes by the two cells'.
 template <class Real>
-[[gnu::noinline]] FaceStateOf<Real> limited_by_thinner_cell(FaceStateOf<Real> face, Real before,
-                                                            Real after, double precursor) {
+std::tuple<Real, Real, Real> face_thickness(Real before, Real after, double precursor) {
   enum Variable { by_mean, by_thinner };
-  const auto mean = dual::variable<by_mean>(face.h);
+  const auto mean = dual::variable<by_mean>((before + after) * 0.5);
   const auto thinner = dual::variable<by_thinner>(simd::smaller(before, after));
+  const Real half = simd::broadcast<Real>(0.5);
+  if (!simd::any_above(mean.value, thinner.value * 2)) [[likely]]
+    return {mean.value, half, half};
   const auto onset = thinner * 2.0 * (dual::whole_power(thinner * (2 / precursor), 4) + 1.0);
   const auto h = onset * (2.0 - onset / mean);
-  const auto acts = onset.value < face.h && onset.value > 0;
-  const Real shared = dual::slope<by_mean>(h) * 0.5;
-  const Real of_thinner = shared + dual::slope<by_thinner>(h);
-  face.h = acts ? h.value : face.h;
-  face.by_before = acts ? (before < after ? of_thinner : shared) : face.by_before;
-  face.by_after = acts ? (before < after ? shared : of_thinner) : face.by_after;
-  return face;
+  const auto acts = onset.value < mean.value && onset.value > 0;
+  const Real of_thicker = acts ? dual::slope<by_mean>(h) * 0.5 : half;
+  const Real of_thinner = acts ? of_thicker + dual::slope<by_thinner>(h) : half;
+  return {acts ? h.value : mean.value, before < after ? of_thinner : of_thicker,
+          before < after ? of_thicker : of_thinner};
 }
 
 /// The face at `position` along its direction.
@@ -33,14 +34,13 @@ template <bool Basic = false, class Real>
 FaceStateOf<Real> face_between(const Model& model, const BlockOf<Real>& before,
                                const BlockOf<Real>& after, double inverse_gap, Real position,
                                int direction = 0) {
-  const FaceStateOf<Real> face{
-      (before.h + after.h) * 0.5,
-      model.force<Basic>((after.p - before.p) * inverse_gap, position, direction),
-      (after.h - before.h) * inverse_gap, model.shear(direction)};
-  if (simd::any_above(face.h, simd::smaller(before.h, after.h) * 2)) [[unlikely]] {
-    return limited_by_thinner_cell(face, before.h, after.h, model.precursor());
-  }
-  return face;
+  const auto [h, by_before, by_after] = face_thickness(before.h, after.h, model.precursor());
+  return {h,
+          model.force<Basic>((after.p - before.p) * inverse_gap, position, direction),
+          (after.h - before.h) * inverse_gap,
+          simd::broadcast<Real>(model.shear(direction)),
+          by_before,
+          by_after};
 }
 
 /// One cell in the vectors of a stage, and in the residual.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "model/pack.hpp"
+
 namespace viscofilm {
 
 /// A cell's thickness and pressure, their changes, or the right-hand sides of their two rows.
@@ -9,5 +11,12 @@ struct BlockOf {
   Real p{};
 };
 using Block = BlockOf<double>;
+
+/// Of cells that lie `step` apart in an array.
+template <class Real>
+BlockOf<Real> load_blocks(const Block* from, std::ptrdiff_t step = 1) {
+  const auto [h, p] = simd::load_pair<Real>(&from->h, 2 * step);
+  return {h, p};
+}
 
 }  // namespace viscofilm

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <vector>
 
+#include "model/pack.hpp"
 #include "viscofilm/grid/grid.hpp"
 
 namespace viscofilm {
@@ -57,6 +58,25 @@ class Patch {
       const std::ptrdiff_t owned = std::ptrdiff_t{row} * width;
       for (int column = 0; column < width; ++column) {
         visit(column, row, place + column, owned + column);
+      }
+    }
+  }
+
+  /// Calls `visit(Real{}, column, row, place, owned)` for packs of cells that lie `Step` apart in a
+  /// row. The last cell of a row, which may lie before a wall, comes alone.
+  template <int Step = 1, class Visit>
+  void each_pack(Visit&& visit) const {
+    const int width = columns();
+    for (int row = 0; row < rows(); ++row) {
+      const std::ptrdiff_t place = at(0, row);
+      const std::ptrdiff_t owned = owned_at(0, row);
+      for (int first = 0; first < Step; ++first) {
+        int column = first;
+        for (; column + Step * (simd::lanes - 1) < width - 1; column += Step * simd::lanes) {
+          visit(simd::Pack{}, column, row, place + column, owned + column);
+        }
+        for (; column < width; column += Step)
+          visit(0.0, column, row, place + column, owned + column);
       }
     }
   }

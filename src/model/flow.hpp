@@ -15,9 +15,9 @@ namespace viscofilm {
 template <class Real>
 struct FaceStateOf {
   Real h{};
-  Real force{};      // P
-  Real slope{};      // of h, across the face
-  double shear = 0;  // S₀, across the face
+  Real force{};  // P
+  Real slope{};  // of h, across the face
+  Real shear{};  // S₀, across the face
   /// The slopes of h by the thicknesses of the cells on the two sides.
   Real by_before = Real{} + 0.5, by_after = Real{} + 0.5;
 
@@ -37,7 +37,7 @@ struct SurfaceStress {
   double marangoni = 0;
   double biot = 0;
 
-  [[nodiscard]] auto operator()(const auto& h, const auto& slope, double shear) const {
+  [[nodiscard]] auto operator()(const auto& h, const auto& slope, const auto& shear) const {
     const auto resistance = h * biot + 1.0;
     return slope * (marangoni * biot) / (resistance * resistance) + shear;
   }

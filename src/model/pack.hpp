@@ -66,9 +66,36 @@ void store(double* to, Real value) {
   std::memcpy(to, &value, sizeof value);
 }
 
+using FloatPack = float __attribute__((vector_size(lanes * sizeof(float))));
+
+template <class Real>
+Real load_widened(const float* from) {
+  if constexpr (width<Real> == 1) {
+    return *from;
+  } else {
+#ifdef VISCOFILM_AVX512
+    return _mm512_maskz_cvtps_pd(0xff, _mm256_loadu_ps(from));
+#elif defined(__AVX__)
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#else
+    return Real{from[0], from[1]};
+#endif
+  }
+}
+
+template <class Real>
+void store_narrowed(float* to, Real value) {
+  if constexpr (width<Real> == 1) {
+    *to = static_cast<float>(value);
+  } else {
+    const auto narrow = __builtin_convertvector(value, FloatPack);
+    std::memcpy(to, &narrow, sizeof narrow);
+  }
+}
+
 /// Two neighbouring fields of cells that lie `stride` doubles apart.
 template <class Real>
-Pair<Real> load_pair(const double* from, std::ptrdiff_t stride) {
+[[gnu::always_inline]] inline Pair<Real> load_pair(const double* from, std::ptrdiff_t stride) {
   if constexpr (width<Real> == 1) {
     return {from[0], from[1]};
   } else {

@@ -7,6 +7,7 @@
 #include "equations/cell_ground.hpp"
 #include "equations/surface/surface_faces.hpp"
 #include "petsc/log.hpp"
+#include "results/tally.hpp"
 
 namespace viscofilm {
 namespace {
@@ -20,7 +21,7 @@ class SurfaceGauge : public Gauge {
         patch_(grid_),
         film_(patch_.array<Block>()) {}
 
-  Diagnostics measure(Vec state, Vec previous, double step) override {
+  VISCOFILM_FLATTEN Diagnostics measure(Vec state, Vec previous, double step) override {
     static const petsc::LogEvent event("SurfaceGauge");
     const petsc::LogEvent::Scope timed(event);
     gather_film(grid_, patch_, petsc::ReadArray(state).data(), film_);
@@ -28,31 +29,40 @@ class SurfaceGauge : public Gauge {
     const SurfaceFaces faces(model_, grid_, patch_, film_);
 
     Diagnostics sum{.h_min = std::numeric_limits<double>::infinity()};
-    // Summing by rows keeps the round-off of a large grid below the changes of interest.
-    double row_mass = 0;
-    double row_energy = 0;
-    patch_.each_cell([&](int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
-      const double h = film_[place].h;
-      row_mass += h;
-      const double x = grid_.x().centre(grid_.x().first + column);
+    simd::Running<Tally> running;
+    const auto add_up = [&] {
+      Steepest unused;
+      running.wide.merge_into(sum, unused);
+      running.narrow.merge_into(sum, unused);
+      running = {};
+    };
+    const CellArray<const double> earlier{before.data(), grid_.fields()};
+    patch_.each_pack([&]<class Real>(Real, int column, int row, std::ptrdiff_t place,
+                                     std::ptrdiff_t owned) {
+      // Summing by rows keeps the round-off of a large grid below the changes of interest.
+      if (column == 0) add_up();
+      Tally<Real>& total = running.of<Real>();
+      const Real h = load_blocks<Real>(&film_[place]).h;
+      const Real x =
+          simd::sequence<Real>(grid_.x().centre(grid_.x().first + column), grid_.x().spacing);
       const double y = grid_.y().centre(grid_.y().first + row);
-      double energy = model_.bulk_energy(h, ground_.wetting(owned), grid_.x().periodic ? 0 : x) +
-                      h * (ground_.pressure(owned) + model_.spin_potential(x * x + y * y));
+      Real energy =
+          model_.bulk_energy(h, ground_.wetting<Real>(owned), grid_.x().periodic ? Real{} : x) +
+          h * (ground_.pressure<Real>(owned) + model_.spin_potential(x * x + y * y));
       for (int d = 0; d < 2; ++d) {
-        const double inverse_gap = faces.after(d, column, row, place).inverse_gap;
-        const double next = inverse_gap > 0 ? film_[place + faces.step(d)].h : h;
+        const double inverse_gap = faces.inverse_gap(d, column, row);
+        const Real next = inverse_gap > 0 ? load_blocks<Real>(&film_[place + faces.step(d)]).h : h;
         energy += Model::surface_energy((next - h) * inverse_gap);
-        sum.max_cell_jump = std::max(sum.max_cell_jump, std::abs(next - h) / std::min(next, h));
+        total.jump = simd::larger(simd::magnitude(next - h) / simd::smaller(next, h), total.jump);
       }
-      row_energy += energy;
-      sum.h_min = std::min(sum.h_min, h);
-      sum.h_max = std::max(sum.h_max, h);
-      sum.max_relative_rate =
-          std::max(sum.max_relative_rate, std::abs(h - before[owned * grid_.fields()]) / h);
-      if (column + 1 < grid_.x().owned) return;
-      sum.mass += std::exchange(row_mass, 0);
-      sum.energy += std::exchange(row_energy, 0);
+      total.mass += h;
+      total.energy += energy;
+      total.h_min = simd::smaller(h, total.h_min);
+      total.h_max = simd::larger(h, total.h_max);
+      total.change =
+          simd::larger(simd::magnitude(h - earlier[owned].film<Real>().h) / h, total.change);
     });
+    add_up();
     sum.mass *= grid_.x().spacing * grid_.y().spacing;
     sum.energy = sum.energy * grid_.x().spacing * grid_.y().spacing + ground_.surface_energy();
     sum.max_relative_rate = step > 0 ? sum.max_relative_rate / step : 0;

@@ -30,7 +30,8 @@ class LineJacobian {
                            ? Real{}
                            : simd::load_fields<Real, 1>(film_slopes_ + i, lane_step_)[0];
     const auto [by_before, by_after] = entries<Real>(i, shares);
-    return {{h, force, slope, shear_, by_before, by_after}, entries<Real>(i, slopes).first};
+    return {{h, force, slope, simd::broadcast<Real>(shear_), by_before, by_after},
+            entries<Real>(i, slopes).first};
   }
   template <class Real = double>
   [[nodiscard]] CellSlopesOf<Real> cell(std::ptrdiff_t i) const {

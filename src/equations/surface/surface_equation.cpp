@@ -20,18 +20,26 @@ template <class Flow>
 VISCOFILM_FLATTEN void SurfaceEquation::cross_faces(const Flow flow, const Pass pass,
                                                     const std::vector<Block>& film) {
   const SurfaceFaces faces = faces_of(film);
-  patch_.each_cell([&](int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
+  patch_.each_pack([&]<class Real>(Real, int column, int row, std::ptrdiff_t place,
+                                   std::ptrdiff_t owned) {
+    std::array<Real, 2> slopes{};
 #pragma GCC unroll 2
     for (int d = 0; d < 2; ++d) {
-      const auto face = faces.after(d, column, row, place);
-      auto flux = flow_rows(flow, pass.stage, pass.cells[owned], face, d);
-      if (face.inverse_gap == 0) flux = {};
-      if (pass.start_flux) flux.value -= pass.start_flux_decay * pass.start_flux[owned].values[d];
-      crossings_[place][d] = {.flux = flux.value, .slope = face.slope};
-      if (pass.keep_jacobian) {
-        jacobian_.slopes[owned].flux_by_thickness[d] = dual::slope<by_thickness>(flux);
+      const auto face = faces.after<Real>(d, column, row, place);
+      const auto flux = flow_rows(flow, pass.stage, pass.cells[owned], face.state(), d);
+      const double open = face.inverse_gap > 0 ? 1 : 0;
+      Real passed = flux.value * open;
+      if (pass.start_flux) {
+        passed -= pass.start_flux_decay * simd::load_fields<Real, 2>(pass.start_flux[owned].values,
+                                                                     pass.start_flux.fields)[d];
       }
+      simd::store_pair(&crossings_[place][d].flux, sizeof crossings_[place] / sizeof(double),
+                       passed, face.slope);
+      slopes[d] = dual::slope<by_thickness>(flux) * open;
     }
+    if (pass.keep_jacobian)
+      simd::store_fields(jacobian_.slopes[owned].flux_by_thickness.data(),
+                         SurfaceJacobian::slopes_stride, slopes);
   });
 }
 

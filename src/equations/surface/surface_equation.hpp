@@ -14,6 +14,8 @@ struct SurfaceJacobian {
     std::array<double, 2> flux_by_thickness;  // of each face
     double pressure_row_by_h;
   };
+  static constexpr std::ptrdiff_t slopes_stride = sizeof(Slopes) / sizeof(double);
+
   std::vector<Block> film;     // with ghosts
   std::vector<Slopes> slopes;  // without
   std::vector<Block> losses;   // the slopes of E by h and by p; empty if mass is kept

@@ -23,10 +23,11 @@ inline void gather_film(const Grid& grid, const Patch& patch, const double* stat
 class SurfaceFaces {
  public:
   /// A wall has all zeros.
-  struct Opening : FaceState {
+  template <class Real>
+  struct Opening : FaceStateOf<Real> {
     double inverse_gap = 0;
 
-    [[nodiscard]] const FaceState& state() const { return *this; }
+    [[nodiscard]] const FaceStateOf<Real>& state() const { return *this; }
   };
 
   SurfaceFaces(const Model& model, const Grid& grid, const Patch& patch,
@@ -42,13 +43,22 @@ class SurfaceFaces {
   [[nodiscard]] std::ptrdiff_t step(int direction) const { return direction == 0 ? 1 : stride_; }
   [[nodiscard]] double inverse_spacing(int direction) const { return inverse_[direction]; }
 
-  [[nodiscard]] Opening after(int direction, int column, int row, std::ptrdiff_t place) const {
-    if ((direction == 0 ? column : row) == before_wall_[direction]) return {};
-    const double position =
-        static_cast<double>(first_face_[direction] + (direction == 0 ? column : row)) *
-        spacing_[direction];
-    return {face_between(model_, film_[place], film_[place + step(direction)], inverse_[direction],
-                         position, direction),
+  [[nodiscard]] double inverse_gap(int direction, int column, int row) const {
+    return (direction == 0 ? column : row) == before_wall_[direction] ? 0 : inverse_[direction];
+  }
+
+  /// For a pack, as `Patch::each_pack` gives it.
+  template <class Real = double, int Step = 1>
+  [[nodiscard]] Opening<Real> after(int direction, int column, int row,
+                                    std::ptrdiff_t place) const {
+    if (inverse_gap(direction, column, row) == 0) return {};
+    const auto number =
+        static_cast<double>(first_face_[direction] + (direction == 0 ? column : row));
+    const Real position =
+        simd::sequence<Real>(number, direction == 0 ? Step : 0) * spacing_[direction];
+    return {face_between(model_, load_blocks<Real>(film_ + place, Step),
+                         load_blocks<Real>(film_ + place + step(direction), Step),
+                         inverse_[direction], position, direction),
             inverse_[direction]};
   }
 

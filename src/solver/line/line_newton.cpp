@@ -50,8 +50,9 @@ struct LineStage {
 struct Lookahead {
   std::span<const double* const> vectors;
 
+  /// Left to itself, GCC drops a call that only prefetches.
   template <std::ptrdiff_t Fields>
-  void fetch(const Tile& tile, std::ptrdiff_t k) const {
+  [[gnu::always_inline]] void fetch(const Tile& tile, std::ptrdiff_t k) const {
     constexpr std::ptrdiff_t line = 64 / sizeof(double);
     const std::ptrdiff_t first = (tile.begin + (tile.length + k) * simd::lanes) * Fields;
     for (const double* values : vectors) {

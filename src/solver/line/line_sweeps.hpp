@@ -42,17 +42,16 @@ class LineSweeps {
         metric_(equation.metric()),
         shift_(shift),
         stressed_(flow.stress().acts),
-        loses_(!equation.problem().keeps_mass()),
         tile_(tile) {}
 
   [[nodiscard]] two_port::Run<Real> reduce(auto&& rows_of) const {
-    two_port::Run<Real> run;
-    auto& [flow, first] = run;
+    // Not the result itself, which the compiler would keep in memory.
+    two_port::Response<Real> flow = two_port::Run<Real>().outflow;
+    two_port::Response<Real> first = two_port::Run<Real>().first_value;
     for (std::ptrdiff_t k = 0; k < tile_.length; ++k) {
-      const LineRows<Real> rows = rows_of(k);
-      const Crossing crossing = crossing_after(k, rows);
-      flow.by_inflow =
-          advance(k, rows, crossing, flow.by_next_value, flow.constant) * flow.by_inflow;
+      const Link link = link_of(k, rows_of(k));
+      const Crossing& crossing = link.crossing;
+      flow.by_inflow = advance(link, flow.by_next_value, flow.constant) * flow.by_inflow;
       // The first value was in terms of this cell's: put that in terms of the next one's.
       const Matrix by_flow = crossing.after(first.by_next_value);
       first.constant =
@@ -61,7 +60,7 @@ class LineSweeps {
       first.by_next_value =
           crossing.carried_after(first.by_next_value) + by_flow * flow.by_next_value;
     }
-    return run;
+    return {flow, first};
   }
 
   /// Given the runs' ends, calls `found(k, change, change_of)` from the last cell to the first,
@@ -70,9 +69,9 @@ class LineSweeps {
     Matrix stiffness;
     Vector flow = ends.inflow;
     for (std::ptrdiff_t k = 0; k < tile_.length; ++k) {
-      const LineRows<Real> rows = rows_of(k);
-      const Crossing crossing = crossing_after(k, rows);
-      advance(k, rows, crossing, stiffness, flow);
+      const Link link = link_of(k, rows_of(k));
+      const Crossing& crossing = link.crossing;
+      advance(link, stiffness, flow);
       kept_[k] = {crossing, stiffness, flow};
     }
     const double inverse_spacing = 1 / metric_.spacing();
@@ -113,6 +112,13 @@ class LineSweeps {
     }
   };
 
+  /// A cell and its right face, with the cell's rows multiplied by its volume.
+  struct Link {
+    Crossing crossing;
+    Matrix cell;
+    Vector side;
+  };
+
   struct Kept {
     Crossing crossing;
     Matrix stiffness;
@@ -146,22 +152,21 @@ class LineSweeps {
     return crossing;
   }
 
-  /// Takes φ = stiffness · u + flow from the left face of cell k to its right face, where u is the
-  /// cell to the right of the face. Returns the factor that any other term of φ picks up.
-  Matrix advance(std::ptrdiff_t k, const LineRows<Real>& rows, const Crossing& crossing,
-                 Matrix& stiffness, Vector& flow) const {
+  [[nodiscard]] Link link_of(std::ptrdiff_t k, const LineRows<Real>& rows) const {
     const Real volume = metric_.volume(cell_index(k));
-    const BlockOf<Real>& side = rows.side;
     const CellSlopesOf<Real>& cell = rows.cell;
-    stiffness.a -= volume * shift_;
-    stiffness.c -= volume * cell.pressure_row_by_h;
-    stiffness.d -= volume;
-    if (loses_) {
-      stiffness.a -= volume * cell.loss_by_h;
-      stiffness.b -= volume * cell.loss_by_p;
-    }
-    flow = flow + Vector{volume * side.h, volume * side.p};
+    return {crossing_after(k, rows),
+            {volume * (shift_ + cell.loss_by_h), volume * cell.loss_by_p,
+             volume * cell.pressure_row_by_h, volume},
+            {volume * rows.side.h, volume * rows.side.p}};
+  }
 
+  /// Takes φ = stiffness · u + flow from the left face of a cell to its right face, where u is the
+  /// cell to the right of the face. Returns the factor that any other term of φ picks up.
+  static Matrix advance(const Link& link, Matrix& stiffness, Vector& flow) {
+    const Crossing& crossing = link.crossing;
+    stiffness = stiffness - link.cell;
+    flow = flow + link.side;
     const Matrix feedback = inverse(identity_minus(crossing.after(stiffness)));
     flow = feedback * (flow + crossing.constant_after(stiffness));
     stiffness = feedback * crossing.carried_after(stiffness);
@@ -171,7 +176,7 @@ class LineSweeps {
   CondensedFlow<Flow> flow_;
   LineMetric metric_;
   double shift_;
-  bool stressed_, loses_;
+  bool stressed_;
   Tile tile_;
   Scratch<Kept, Tile::longest> kept_;
 };

@@ -51,13 +51,13 @@ void History::accept(double step) {
   for (double& time : times_) time -= step;
   times_.insert(times_.begin(), 0);
   times_.resize(std::min(times_.size(), capacity()));
-  grow(times_.size() + 1);
+  grow(capacity_ + 1);
   std::rotate(order_.begin(), order_.end() - 1, order_.end());
 }
 
 void History::reset(std::span<const double> times) {
   times_.assign(times.begin(), times.end());
-  grow(times_.size() + 1);
+  grow(capacity_ + 1);
 }
 
 void History::retract() {

@@ -35,7 +35,8 @@ class History {
   void interpolate(double time, std::size_t points, Vec state) const;
 
  private:
-  /// Vectors are made only when needed, after those of the start have been freed.
+  /// Most vectors are made only once there is a first state, and what finding it took is free
+  /// again.
   void grow(std::size_t count);
 
   const Grid& grid_;

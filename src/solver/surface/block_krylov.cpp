@@ -136,12 +136,8 @@ BlockKrylov::BlockKrylov(const Grid& grid, double drift, const InnerSolver& inne
   Level& finest = levels_.front();
   if (geometric) {
     set_up_multigrid(pc, hierarchy_of(grid, drift, inner));
-    cycles_first_ =
-        inner.iterates && levels_.size() > 1 && !petsc::any_option_starts_with(inner.option(""));
-    for (std::size_t depth = 1; cycles_first_ && depth < levels_.size(); ++depth) {
-      Level& level = levels_[depth];
-      check(MatCreateVecs(level.shell, level.solution.out(), level.side.out()));
-    }
+    if (inner.iterates && levels_.size() > 1 && !petsc::any_option_starts_with(inner.option("")))
+      use_rough_cycles();
   } else if (algebraic) {
     factors_.emplace(ksp_, finest.stencil);
   } else {
@@ -207,6 +203,16 @@ void BlockKrylov::set_up_multigrid(PC multigrid, const std::vector<LevelAxes>& a
   }
 }
 
+void BlockKrylov::use_rough_cycles() {
+  KSP coarse_solver = nullptr;
+  check(PCMGGetCoarseSolve(preconditioner_of(ksp_), &coarse_solver));
+  RoughCycles& cycles = cycles_.emplace(coarse_solver);
+  for (std::size_t depth = 0; depth < coarsenings_.size(); ++depth) {
+    cycles.add_level(levels_[depth].stencil, coarsenings_[depth], levels_[depth + 1].shell);
+  }
+  check(KSPSetPC(ksp_, cycles.as_preconditioner()));
+}
+
 petsc::OwnedVec BlockKrylov::vector() const {
   petsc::OwnedVec vector;
   check(MatCreateVecs(levels_.front().shell, vector.out(), nullptr));
@@ -230,83 +236,24 @@ void BlockKrylov::set_up() {
   if (coarsest_ != nullptr) check(PCSetFailedReason(coarsest_, PC_NOERROR));
 }
 
-void BlockKrylov::cycle(std::size_t depth) {
-  constexpr int sweeps = 2;
-  BlockStencil& fine = levels_[depth].stencil;
-  Level& coarse = levels_[depth + 1];
-  fine.relax_roughly(sweeps);
-  fine.share_rough_values();
-  coarsenings_[depth].restrict_rows([&](int row) { return fine.rough_residuals(row); },
-                                    coarse.side);
-  if (depth + 2 == levels_.size()) {
-    KSP direct = nullptr;
-    check(PCMGGetCoarseSolve(preconditioner_of(ksp_), &direct));
-    check(KSPSolve(direct, coarse.side, coarse.solution));
-  } else {
-    coarse.stencil.pose_roughly(blocks(petsc::ReadArray(coarse.side)));
-    cycle(depth + 1);
-    const Patch& patch = coarse.stencil.patch();
-    const petsc::WriteArray values(coarse.solution);
-    for (int row = 0; row < patch.rows(); ++row) {
-      std::copy_n(coarse.stencil.rough_values(row), patch.columns(),
-                  blocks(values) + patch.owned_at(0, row));
-    }
-  }
-  coarsenings_[depth].interpolate_rows(
-      coarse.solution, [&](int row, const Block* changes) { fine.add_roughly(row, changes); });
-  fine.relax_roughly(sweeps);
-}
-
-bool BlockKrylov::solve_by_cycles(Vec right_side, Vec solution) {
-  static const petsc::LogEvent event("SurfaceCycles");
-  const petsc::LogEvent::Scope timed(event);
-  const Patch& patch = stencil().patch();
-  stencil().pose_roughly(blocks(petsc::ReadArray(right_side)));
-  const petsc::WriteArray values(solution);
-  for (double last_change = 0;;) {
-    cycle(0);
-    const bool first = ++iterations_ == 1;
-    double changes = 0;
-    double sizes = 0;
-    for (int row = 0; row < patch.rows(); ++row) {
-      const Block* found = stencil().rough_values(row);
-      Block* kept = blocks(values) + patch.owned_at(0, row);
-#pragma omp simd reduction(+ : changes, sizes)
-      for (int column = 0; column < patch.columns(); ++column) {
-        const double change = found[column].h - kept[column].h;
-        changes += change * change;
-        sizes += found[column].h * found[column].h;
-      }
-      std::copy_n(found, patch.columns(), kept);
-    }
-    std::array sums{first ? sizes : changes, sizes};
-    MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_DOUBLE, MPI_SUM, patch.comm());
-    const double change = std::sqrt(sums[0]);
-    // The first cycles remove what is easiest, so their contraction flatters.
-    const double contraction = std::max(change / std::exchange(last_change, change), 0.2);
-    if (first && change > 0) continue;
-    if (!(contraction < 0.6)) return false;
-    if (change * contraction / (1 - contraction) <= multigrid_tolerance * std::sqrt(sums[1]))
-      return true;
-  }
-}
-
 bool BlockKrylov::solve(Vec right_side, Vec solution) {
   iterations_ = 0;
-  return (cycles_first_ && solve_by_cycles(right_side, solution)) ||
-         solve_by_krylov(right_side, solution);
+  if (cycles_ && cycles_->solve(right_side, solution, 2 * multigrid_tolerance, iterations_))
+    return true;
+  return solve_by_krylov(right_side, solution);
 }
 
 void BlockKrylov::view(PetscViewer viewer) const {
-  if (cycles_first_) {
+  if (cycles_)
     check(PetscViewerASCIIPrintf(
-        viewer, "  V-cycles in single precision on %d levels; where they are slow:\n",
-        static_cast<int>(levels_.size())));
-  }
+        viewer, "  plain V-cycles on %zu levels, and where they converge slowly:\n",
+        levels_.size()));
   check(KSPView(ksp_, viewer));
 }
 
 bool BlockKrylov::solve_by_krylov(Vec right_side, Vec solution) {
+  static const petsc::LogEvent event("SurfaceKrylov");
+  const petsc::LogEvent::Scope timed(event);
   check(KSPSolve(ksp_, right_side, solution));
   PetscInt count = 0;
   check(KSPGetIterationNumber(ksp_, &count));

@@ -8,14 +8,14 @@
 #include "solver/inner_solver.hpp"
 #include "solver/surface/coarsening.hpp"
 #include "solver/surface/elliptic_factors.hpp"
+#include "solver/surface/rough_cycles.hpp"
 
 namespace viscofilm {
 
 /// The KSP that solves a `BlockStencil`.
 ///
-/// By default it is GMRES with PCMG on matrix-free levels. Unless there are options for it, plain
-/// cycles in single precision come first, and it serves only where those converge slowly.
-/// A sparse matrix is assembled only for
+/// Without options, `RoughCycles` solve it, with GMRES around them where they converge slowly. With
+/// any, it is GMRES with PCMG on the same matrix-free levels. A sparse matrix is assembled only for
 /// the coarsest level and wherever the options put a preconditioner of PETSc's own.
 ///
 /// Coarse levels keep the communicator, but fewer and fewer ranks own their cells, as in PETSc's
@@ -51,25 +51,22 @@ class BlockKrylov {
   struct Level {
     BlockStencil stencil;
     petsc::OwnedMat shell;
-    petsc::OwnedMat sparse;              // if the level's preconditioner needs entries
-    petsc::OwnedVec side{}, solution{};  // for plain cycles, below the finest level
+    petsc::OwnedMat sparse;  // if the level's preconditioner needs entries
   };
 
   void add_level(MPI_Comm comm, const LevelAxes& axes);
   void set_up_multigrid(PC multigrid, const std::vector<LevelAxes>& axes);
 
-  /// One V-cycle on a level's own system.
-  void cycle(std::size_t depth);
-  bool solve_by_cycles(Vec right_side, Vec solution);
+  void use_rough_cycles();
   bool solve_by_krylov(Vec right_side, Vec solution);
 
   InnerSolver inner_;
-  bool cycles_first_ = false;
   int iterations_ = 0;
   // Finest first. PETSc holds pointers to the elements, which a deque never moves.
   std::deque<Level> levels_;
   std::deque<Coarsening> coarsenings_;
   std::optional<EllipticFactors> factors_;
+  std::optional<RoughCycles> cycles_;
   petsc::OwnedKSP ksp_;
   PC coarsest_ = nullptr;  // of multigrid, and owned by it
 };

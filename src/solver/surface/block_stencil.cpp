@@ -10,36 +10,18 @@ using simd::Pair;
 
 namespace {
 
-using FloatPack = float __attribute__((vector_size(simd::lanes * sizeof(float))));
-
 /// As many floats as fit into a register.
 using Floats = float __attribute__((vector_size(sizeof(simd::Pack))));
 constexpr int float_lanes = 2 * simd::lanes;
 
 template <class Real, class Value>
 Real load_as(const Value* from) {
-  if constexpr (std::is_same_v<Real, double>) {
-    return *from;
-  } else if constexpr (std::is_same_v<Real, simd::Pack> && std::is_same_v<Value, float>) {
-#if defined(__AVX__) && !defined(VISCOFILM_AVX512)
-    return _mm256_cvtps_pd(_mm_loadu_ps(from));
-#else
-    return __builtin_convertvector(load_as<FloatPack>(from), Real);
-#endif
+  if constexpr (std::is_same_v<Value, float> && !std::is_same_v<Real, Floats>) {
+    return simd::load_widened<Real>(from);
   } else {
     Real loaded;
     std::memcpy(&loaded, from, sizeof loaded);
     return loaded;
-  }
-}
-
-template <class Real>
-void store_narrowed(float* to, Real value) {
-  if constexpr (simd::width<Real> == 1) {
-    *to = static_cast<float>(value);
-  } else {
-    const auto narrow = __builtin_convertvector(value, FloatPack);
-    std::memcpy(to, &narrow, sizeof narrow);
   }
 }
 
@@ -103,7 +85,7 @@ class BlockStencil::Span {
   /// Asks early for a share of the coefficients two rows up. The processor cannot foresee them,
   /// since a row's fields are many short streams.
   template <class Real>
-  void prefetch(std::ptrdiff_t k) const {
+  [[gnu::always_inline]] void prefetch(std::ptrdiff_t k) const {
     if constexpr (std::is_same_v<Real, double>) return;
     constexpr int line = 64 / sizeof(float);
 #pragma GCC unroll 4
@@ -154,10 +136,10 @@ class BlockStencil::Span {
     const Real hh = simd::larger(stored + outflow, simd::magnitude(stored) / 2) + 0.4 * inflow;
     const Real scale = 1 / (hh * pp - hp * ph);
     float* entry = cell_ + block_inverse * step_ + k;
-    store_narrowed(entry, pp * scale);
-    store_narrowed(entry + step_, -hp * scale);
-    store_narrowed(entry + 2 * step_, -ph * scale);
-    store_narrowed(entry + 3 * step_, hh * scale);
+    simd::store_narrowed(entry, pp * scale);
+    simd::store_narrowed(entry + step_, -hp * scale);
+    simd::store_narrowed(entry + 2 * step_, -ph * scale);
+    simd::store_narrowed(entry + 3 * step_, hh * scale);
   }
 
  private:

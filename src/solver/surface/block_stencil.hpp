@@ -20,32 +20,32 @@ namespace viscofilm {
 /// Coefficients are kept as floats: memory traffic sets the speed, and Newton needs few digits.
 class BlockStencil {
  public:
+  template <class Real>
   struct FaceCoupling {
-    double tension = 0;
-    double mobility = 0;
-    double carry_before = 0;
-    double carry_after = 0;
+    Real tension{}, mobility{}, carry_before{}, carry_after{};
   };
-  struct Cell {
-    std::array<FaceCoupling, 2> face;  // right, top
-    double storage = 0;
-    double drain = 0;
-    double capacity = 0;
-    double potential = 0;
+  template <class Real>
+  struct CellOf {
+    std::array<FaceCoupling<Real>, 2> face;  // right, top
+    Real storage{}, drain{}, capacity{}, potential{};
   };
+  using Cell = CellOf<double>;
 
   /// Every other cell of a row, from a given one on.
   struct EveryOther {
     const float* first;
     std::ptrdiff_t field_step;
 
-    Cell operator[](std::ptrdiff_t k) const {
-      const auto at = [&](int field) { return double{first[field * field_step + k]}; };
-      return {{{{at(0), at(1), at(2), at(3)}, {at(4), at(5), at(6), at(7)}}},
-              at(8),
-              at(9),
-              at(10),
-              at(11)};
+    template <class Real = double>
+    [[nodiscard]] CellOf<Real> at(std::ptrdiff_t k) const {
+      const auto of = [&](int field) {
+        return simd::load_widened<Real>(first + field * field_step + k);
+      };
+      return {{{{of(0), of(1), of(2), of(3)}, {of(4), of(5), of(6), of(7)}}},
+              of(8),
+              of(9),
+              of(10),
+              of(11)};
     }
   };
 
@@ -54,20 +54,21 @@ class BlockStencil {
 
   [[nodiscard]] const Patch& patch() const { return patch_; }
   /// Also for ghosts.
-  [[nodiscard]] Cell cell(int column, int row) const { return every_other(column, row)[0]; }
+  [[nodiscard]] Cell cell(int column, int row) const { return every_other(column, row).at(0); }
   [[nodiscard]] EveryOther every_other(int column, int row) const {
     return {coefficients_.at(column, row), coefficients_.field_step()};
   }
-  void set_cell(int column, int row, const Cell& cell) {
-    const auto& [right, top] = cell.face;
+  /// A pack is of every other cell.
+  template <class Real = double>
+  void set_cell(int column, int row, const CellOf<Real>& cell) {
     float* place = coefficients_.at(column, row);
-#pragma GCC unroll 12
-    for (const double value : {right.tension, right.mobility, right.carry_before, right.carry_after,
-                               top.tension, top.mobility, top.carry_before, top.carry_after,
-                               cell.storage, cell.drain, cell.capacity, cell.potential}) {
-      *place = static_cast<float>(value);
-      place += coefficients_.field_step();
-    }
+    const auto put = [&, step = coefficients_.field_step()](auto... values) {
+      ((simd::store_narrowed(place, values), place += step), ...);
+    };
+    const auto& [right, top] = cell.face;
+    put(right.tension, right.mobility, right.carry_before, right.carry_after, top.tension,
+        top.mobility, top.carry_before, top.carry_after, cell.storage, cell.drain, cell.capacity,
+        cell.potential);
   }
   /// Collective, once all owned cells are set.
   void finish();

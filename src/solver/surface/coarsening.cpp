@@ -103,41 +103,61 @@ void Coarsening::each_own_row(Visit visit) const {
   }
 }
 
-void Coarsening::add_row(const BlockStencil& fine, int row, BlockStencil::Cell* sums) const {
+VISCOFILM_FLATTEN void Coarsening::add_row(const BlockStencil& fine, int row, double* sums) const {
   const double* shapes = &shape_[fine_.at(0, row)];
   const std::ptrdiff_t stride = fine_.stride();
+  const std::ptrdiff_t parents = parents_.columns();
+  const Child* children = children_[0].data();
   const double row_gap_ratio = children_[1][row].gap_ratio;
   // By every other cell, which follow each other in the stencil's memory.
   for (const int first : {0, 1}) {
     const auto cells = fine.every_other(first, row);
     const auto left = fine.every_other(first - 1, row);
     const auto below = fine.every_other(first, row - 1);
-    for (std::ptrdiff_t k = 0, column = first; column < fine_.columns(); ++k, column += 2) {
-      const Child x = children_[0][column];
-      const auto cell = cells[k];
-      auto& sum = sums[x.parent];
-      const double shape = shapes[column];
-      double potential = cell.potential * shape +
-                         left[k].face[0].tension * (shapes[column - 1] - shape) +
-                         below[k].face[1].tension * (shapes[column - stride] - shape);
+    const auto add = [&]<class Real>(Real, std::ptrdiff_t column) {
+      const auto shape_at = [&](std::ptrdiff_t step) {
+        return simd::load_pair<Real>(shapes + column + step, 2).first;
+      };
+      const auto add_up = [&, place = sums + children[column].parent](int field, Real value) {
+        simd::store(place + field * parents, simd::load<Real>(place + field * parents) + value);
+      };
+      const auto cell = cells.at<Real>(column / 2);
+      const Real shape = shape_at(0);
+      Real potential = cell.potential * shape +
+                       left.at<Real>(column / 2).face[0].tension * (shape_at(-1) - shape) +
+                       below.at<Real>(column / 2).face[1].tension * (shape_at(-stride) - shape);
 #pragma GCC unroll 2
       for (int d = 0; d < 2; ++d) {
         const auto& face = cell.face[d];
-        const double next = shapes[column + (d == 0 ? 1 : stride)];
-        const double gap_ratio = d == 0 ? x.gap_ratio : row_gap_ratio;
+        const Real next = shape_at(d == 0 ? 1 : stride);
+        const Real gap_ratio =
+            d == 0 ? simd::load_fields<Real, 1>(&children[column].gap_ratio,
+                                                2 * sizeof(Child) / sizeof(double))[0]
+                   : simd::broadcast<Real>(row_gap_ratio);
         potential += face.tension * (next - shape);
-        if (gap_ratio == 0) continue;
-        sum.face[d].tension += gap_ratio * face.tension * shape * next;
-        sum.face[d].mobility += gap_ratio * face.mobility;
+        if (!simd::any_above(gap_ratio, Real{})) continue;
         // From upstream: on a tilted plane, centred differences make coarse sweeps diverge.
-        const double carry = face.carry_before * shape + face.carry_after * next;
-        sum.face[d].carry_before += std::max(carry, 0.0);
-        sum.face[d].carry_after += std::min(carry, 0.0);
+        const Real carry =
+            gap_ratio > 0 ? face.carry_before * shape + face.carry_after * next : Real{};
+        add_up(4 * d, gap_ratio * face.tension * shape * next);
+        add_up(4 * d + 1, gap_ratio * face.mobility);
+        add_up(4 * d + 2, simd::larger(carry, Real{}));
+        add_up(4 * d + 3, simd::smaller(carry, Real{}));
       }
-      sum.storage += cell.storage * shape;
-      sum.drain += cell.drain;
-      sum.capacity += cell.capacity * shape;
-      sum.potential += potential * shape;
+      add_up(8, cell.storage * shape);
+      add_up(9, cell.drain);
+      add_up(10, cell.capacity * shape);
+      add_up(11, potential * shape);
+    };
+    constexpr int reach = 2 * (simd::lanes - 1);
+    for (int column = first; column < fine_.columns(); column += 2) {
+      if (column + reach + 1 < fine_.columns() &&
+          children[column + reach].parent - children[column].parent == simd::lanes - 1) {
+        add(simd::Pack{}, column);
+        column += reach;
+      } else {
+        add(0.0, column);
+      }
     }
   }
 }
@@ -145,20 +165,26 @@ void Coarsening::add_row(const BlockStencil& fine, int row, BlockStencil::Cell* 
 void Coarsening::coarsen(const BlockStencil& fine, BlockStencil& coarse) const {
   // Some of these have no child on this rank.
   for (const auto [column, row] : sum_routes_.ends()) coarse.set_cell(column, row, {});
-  std::vector<BlockStencil::Cell> sums(parents_.columns());  // of one coarse row
+  constexpr std::size_t fields = sizeof(BlockStencil::Cell) / sizeof(double);
+  const std::size_t parents = parents_.columns();
+  std::vector<double> sums(fields * parents);  // of one coarse row
   std::vector<BlockStencil::Cell> foreign;
   for (int fine_row = 0; fine_row < fine_.rows(); ++fine_row) {
     add_row(fine, fine_row, sums.data());
     const int row = children_[1][fine_row].parent;
     if (fine_row + 1 < fine_.rows() && children_[1][fine_row + 1].parent == row) continue;
     for (int column = 0; column < parents_.columns(); ++column) {
+      std::array<double, fields> values{};
+      for (std::size_t field = 0; field < fields; ++field)
+        values[field] = sums[field * parents + column];
+      const auto sum = std::bit_cast<BlockStencil::Cell>(values);
       if (owns_parent(column, row)) {
-        coarse.set_cell(column + offset_.column, row + offset_.row, sums[column]);
+        coarse.set_cell(column + offset_.column, row + offset_.row, sum);
       } else {
-        foreign.push_back(sums[column]);
+        foreign.push_back(sum);
       }
-      sums[column] = {};
     }
+    std::ranges::fill(sums, 0);
   }
   sum_routes_.to_owners([next = foreign.begin()](int, int) mutable { return *next++; },
                         [&](int column, int row, const BlockStencil::Cell& part) {

@@ -51,8 +51,8 @@ class Coarsening {
 
   static std::vector<Child> children(const LevelAxis& fine, const LevelAxis& coarse, int count);
 
-  /// Adds the coefficients of a fine row to those of its parents.
-  void add_row(const BlockStencil& fine, int row, BlockStencil::Cell* sums) const;
+  /// Adds the coefficients of a fine row to those of its parents, which lie field by field.
+  void add_row(const BlockStencil& fine, int row, double* sums) const;
   [[nodiscard]] bool owns_parent(int column, int row) const;
   /// The parents that other ranks own, row by row; `with_ghosts` adds their neighbours.
   [[nodiscard]] std::vector<Place> foreign_parents(const LevelAxes& coarse, bool with_ghosts) const;

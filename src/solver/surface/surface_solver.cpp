@@ -45,11 +45,12 @@ double SurfaceSolver::time_scale() const {
   return rate > 0 ? 1 / rate : 1;
 }
 
-Block SurfaceSolver::mass_coefficients(std::ptrdiff_t owned) const {
-  if (equation_.jacobian().losses.empty()) return {equation_.shift() > 0 ? 1.0 : 0.0, 0};
-  const CellSlopes slopes = equation_.jacobian().cell(owned);
-  return {(equation_.shift() + slopes.loss_by_h) * duration_,
-          slopes.loss_by_p * duration_ / cell_area_};
+template <class Real>
+BlockOf<Real> SurfaceSolver::mass_coefficients(std::ptrdiff_t owned, std::ptrdiff_t step) const {
+  const std::vector<Block>& losses = equation_.jacobian().losses;
+  if (losses.empty()) return {simd::broadcast<Real>(equation_.shift() > 0 ? 1 : 0)};
+  const BlockOf<Real> loss = load_blocks<Real>(&losses[owned], step);
+  return {(equation_.shift() + loss.h) * duration_, loss.p * duration_ / cell_area_};
 }
 
 template <class Flow>
@@ -66,35 +67,45 @@ VISCOFILM_FLATTEN void SurfaceSolver::fill_stencil(const Flow& flow) {
     const auto flux = condensed.response(FaceLinearisation{{.h = h}});
     heating_[place] = h > 0 ? area * flux.by_slope / flux.by_force : 0;
   }
-  equation_.patch().each_cell([&](int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
-    const auto& slopes = jacobian.slopes[owned];
-    const Block mass = mass_coefficients(owned);
-    BlockStencil::Cell cell{.face = {},
-                            .storage = mass.h,
-                            .drain = mass.p,
-                            .capacity = 1,
-                            .potential = slopes.pressure_row_by_h * area};
+  constexpr int step = 2;  // as the stencil keeps its cells
+  equation_.patch().each_pack<step>(
+      [&]<class Real>(Real, int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
+        const auto& slopes = jacobian.slopes[owned];
+        constexpr std::ptrdiff_t stride = step * SurfaceJacobian::slopes_stride;
+        const auto flux_by_thickness =
+            simd::load_fields<Real, 2>(slopes.flux_by_thickness.data(), stride);
+        const auto heating = [&](std::ptrdiff_t at) {
+          return simd::load_fields<Real, 1>(&heating_[at], step)[0];
+        };
+        const BlockOf<Real> mass = mass_coefficients<Real>(owned, step);
+        BlockStencil::CellOf<Real> cell{
+            .face = {},
+            .storage = mass.h,
+            .drain = mass.p,
+            .capacity = simd::broadcast<Real>(1),
+            .potential = simd::load_fields<Real, 1>(&slopes.pressure_row_by_h, stride)[0] * area};
 #pragma GCC unroll 2
-    for (int d = 0; d < 2; ++d) {
-      const auto face = faces.after(d, column, row, place);
-      const auto flux =
-          condensed.response(FaceLinearisation{face.state(), slopes.flux_by_thickness[d]});
-      const double square = face.inverse_gap * face.inverse_gap;
-      const double carry = flux.by_thickness * face.inverse_gap * duration;
-      cell.face[d] = {square * area, flux.by_force * square * duration_per_area,
-                      carry * face.by_before, carry * face.by_after};
-      if (heating_.empty()) continue;
-      auto& coupling = cell.face[d];
-      const double pull = flux.by_slope * square * duration;
-      coupling.carry_before += coupling.mobility * heating_[place] - pull;
-      coupling.carry_after -= coupling.mobility * heating_[place + faces.step(d)] - pull;
-    }
-    if (!heating_.empty()) {
-      cell.potential += heating_[place];
-      cell.storage += cell.drain * heating_[place];
-    }
-    stencil.set_cell(column, row, cell);
-  });
+        for (int d = 0; d < 2; ++d) {
+          const auto face = faces.after<Real, step>(d, column, row, place);
+          const auto flux =
+              condensed.response(FaceLinearisationOf<Real>{face.state(), flux_by_thickness[d]});
+          const double square = face.inverse_gap * face.inverse_gap;
+          const Real carry = flux.by_thickness * (face.inverse_gap * duration);
+          cell.face[d] = {simd::broadcast<Real>(square * area),
+                          flux.by_force * (square * duration_per_area), carry * face.by_before,
+                          carry * face.by_after};
+          if (heating_.empty()) continue;
+          auto& coupling = cell.face[d];
+          const Real pull = flux.by_slope * square * duration;
+          coupling.carry_before += coupling.mobility * heating(place) - pull;
+          coupling.carry_after -= coupling.mobility * heating(place + faces.step(d)) - pull;
+        }
+        if (!heating_.empty()) {
+          cell.potential += heating(place);
+          cell.storage += cell.drain * heating(place);
+        }
+        stencil.set_cell(column, row, cell);
+      });
 }
 
 void SurfaceSolver::set_up() {
@@ -123,13 +134,14 @@ VISCOFILM_FLATTEN void SurfaceSolver::find_sources(const Flow& flow, CellArray<c
     const SurfaceFaces faces = equation_.linearised_faces();
     const CondensedFlow condensed(flow, equation_.shift());
     const Patch& patch = equation_.patch();
-    patch.each_cell([&](int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
-#pragma GCC unroll 2
-      for (int d = 0; d < 2; ++d) {
-        const auto face = faces.after(d, column, row, place);
-        sources_[place][d] = condensed.source(face.h, side[owned], d) * face.inverse_gap;
-      }
-    });
+    patch.each_pack(
+        [&]<class Real>(Real, int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
+          const auto source = [&](int d) {
+            const auto face = faces.after<Real>(d, column, row, place);
+            return condensed.source(face.h, side[owned], d) * face.inverse_gap;
+          };
+          simd::store_pair(sources_[place].data(), 2, source(0), source(1));
+        });
     patch.exchange(sources_);
   }
 }
@@ -187,20 +199,22 @@ VISCOFILM_FLATTEN void SurfaceSolver::expand(const Flow& flow, CellArray<const d
   const SurfaceFaces faces = equation_.linearised_faces();
   const CondensedFlow condensed(flow, equation_.shift());
   if (Flow::kinds > 0) equation_.patch().exchange(changes_);
-  equation_.patch().each_cell([&](int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
-    const Block here = changes_[place];
-    solution[owned].set_film(here);
-    if constexpr (Flow::kinds > 0) {
+  equation_.patch().each_pack(
+      [&]<class Real>(Real, int column, int row, std::ptrdiff_t place, std::ptrdiff_t owned) {
+        const BlockOf<Real> here = load_blocks<Real>(&changes_[place]);
+        solution[owned].set_film(here);
+        if constexpr (Flow::kinds > 0) {
 #pragma GCC unroll 2
-      for (int d = 0; d < 2; ++d) {
-        const auto face = faces.after(d, column, row, place);
-        const Block next = changes_[place + faces.step(d)];
-        const FaceState change{face.h_change(here.h, next.h), (here.p - next.p) * face.inverse_gap,
-                               (next.h - here.h) * face.inverse_gap};
-        condensed.template expand<double>(face, change, side[owned], solution[owned], d);
-      }
-    }
-  });
+          for (int d = 0; d < 2; ++d) {
+            const auto face = faces.after<Real>(d, column, row, place);
+            const BlockOf<Real> next = load_blocks<Real>(&changes_[place + faces.step(d)]);
+            const FaceStateOf<Real> change{face.h_change(here.h, next.h),
+                                           (here.p - next.p) * face.inverse_gap,
+                                           (next.h - here.h) * face.inverse_gap};
+            condensed.template expand<Real>(face, change, side[owned], solution[owned], d);
+          }
+        }
+      });
 }
 
 bool SurfaceSolver::solve(Vec right_side, Vec solution) {

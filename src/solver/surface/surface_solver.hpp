@@ -23,7 +23,9 @@ class SurfaceSolver final : public CondensedSolver {
   /// The time by which the rows of h are multiplied: the step, unless a source is quicker.
   [[nodiscard]] double time_scale() const;
   /// The coefficients of δh and δp Δx Δy in a cell's scaled row of h, without its faces.
-  [[nodiscard]] Block mass_coefficients(std::ptrdiff_t owned) const;
+  template <class Real = double>
+  [[nodiscard]] BlockOf<Real> mass_coefficients(std::ptrdiff_t owned,
+                                                std::ptrdiff_t step = 1) const;
   template <class Flow>
   void fill_stencil(const Flow& flow);
   template <class Flow>

@@ -1,0 +1,114 @@
+#include "solver/surface/rough_cycles.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "petsc/log.hpp"
+
+namespace viscofilm {
+
+using petsc::check;
+
+namespace {
+
+constexpr int rough_sweeps = 2;
+
+}  // namespace
+
+RoughCycles::RoughCycles(KSP coarse_solver) {
+  check(PetscObjectReference(petsc::object(coarse_solver)));
+  *coarse_solver_.out() = coarse_solver;
+}
+
+void RoughCycles::add_level(BlockStencil& stencil, Coarsening& coarsening, Mat coarser) {
+  levels_.push_back({stencil, coarsening});
+  check(MatCreateVecs(coarser, levels_.back().coarse_solution.out(),
+                      levels_.back().coarse_side.out()));
+}
+
+petsc::Owned<PC, PCDestroy> RoughCycles::as_preconditioner() {
+  petsc::Owned<PC, PCDestroy> shell;
+  check(PCCreate(levels_.front().stencil.patch().comm(), shell.out()));
+  check(PCSetType(shell, PCSHELL));
+  check(PCShellSetName(shell, "a V-cycle in single precision"));
+  check(PCShellSetContext(shell, this));
+  check(PCShellSetApply(shell, [](PC self, Vec right_side, Vec solution) {
+    return petsc::guarded([&] {
+      RoughCycles* cycles = nullptr;
+      check(PCShellGetContext(self, static_cast<void*>(&cycles)));
+      cycles->whole_cycle(0, right_side, solution);
+    });
+  }));
+  return shell;
+}
+
+void RoughCycles::whole_cycle(std::size_t depth, Vec right_side, Vec solution) {
+  if (depth == levels_.size()) return check(KSPSolve(coarse_solver_, right_side, solution));
+  BlockStencil& stencil = levels_[depth].stencil;
+  const Patch& patch = stencil.patch();
+  stencil.pose_roughly(blocks(petsc::ReadArray(right_side)));
+  stencil.relax_roughly(rough_sweeps);
+  correct(depth, nullptr);
+  const petsc::WriteArray values(solution);
+  for (int row = 0; row < patch.rows(); ++row) {
+    std::copy_n(stencil.rough_values(row), patch.columns(),
+                blocks(values) + patch.owned_at(0, row));
+  }
+}
+
+void RoughCycles::correct(std::size_t depth, const Block* residual) {
+  Level& level = levels_[depth];
+  BlockStencil& stencil = level.stencil;
+  if (residual == nullptr) stencil.share_rough_values();
+  level.coarsening.restrict_rows(
+      [&](int row) {
+        return residual != nullptr ? residual + stencil.patch().owned_at(0, row)
+                                   : stencil.rough_residuals(row);
+      },
+      level.coarse_side);
+  whole_cycle(depth + 1, level.coarse_side, level.coarse_solution);
+  level.coarsening.interpolate_rows(level.coarse_solution, [&](int row, const Block* changes) {
+    stencil.add_roughly(row, changes);
+  });
+  stencil.relax_roughly(rough_sweeps);
+}
+
+bool RoughCycles::solve(Vec right_side, Vec solution, double tolerance, int& cycles) {
+  static const petsc::LogEvent event("SurfaceCycles");
+  const petsc::LogEvent::Scope timed(event);
+  BlockStencil& finest = levels_.front().stencil;
+  const Patch& patch = finest.patch();
+  const petsc::ReadArray side(right_side);
+  const petsc::WriteArray values(solution);
+  finest.pose_roughly(blocks(side));
+  double last_change = 0;
+  for (cycles = 1;; ++cycles) {
+    // On the finest level, sweeps before the correction would save no cycle.
+    correct(0, cycles == 1 ? blocks(side) : nullptr);
+    double changes = 0;
+    double sizes = 0;
+    for (int row = 0; row < patch.rows(); ++row) {
+      const Block* found = finest.rough_values(row);
+      Block* kept = blocks(values) + patch.owned_at(0, row);
+#pragma omp simd reduction(+ : changes, sizes)
+      for (int column = 0; column < patch.columns(); ++column) {
+        const double change = found[column].h - kept[column].h;
+        changes += change * change;
+        sizes += found[column].h * found[column].h;
+      }
+      std::copy_n(found, patch.columns(), kept);
+    }
+    std::array sums{cycles == 1 ? sizes : changes, sizes};
+    MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_DOUBLE, MPI_SUM, patch.comm());
+    const double change = std::sqrt(sums[0]);
+    const double before = std::exchange(last_change, change);
+    if (cycles == 1) continue;
+    // The first cycles remove what is easiest, so their contraction flatters.
+    const double contraction = change == 0 ? 0 : std::max(change / before, 0.2);
+    if (change * contraction <= (1 - contraction) * tolerance * std::sqrt(sums[1])) return true;
+    if (cycles > 2 && !(contraction < 0.6)) return false;
+  }
+}
+
+}  // namespace viscofilm

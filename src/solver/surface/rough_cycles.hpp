@@ -1,0 +1,43 @@
+#pragma once
+
+#include <petscksp.h>
+
+#include <vector>
+
+#include "solver/surface/coarsening.hpp"
+
+namespace viscofilm {
+
+/// V-cycles in single precision, on the stencils' own arrays. They take a third of the time of
+/// PCMG's, which carries each level from PETSc's vectors to those arrays and back.
+class RoughCycles {
+ public:
+  explicit RoughCycles(KSP coarse_solver);
+  RoughCycles(const RoughCycles&) = delete;
+  RoughCycles& operator=(const RoughCycles&) = delete;
+  ~RoughCycles() = default;
+
+  /// From the finest to the last but one. `coarser` is the matrix of the next level.
+  void add_level(BlockStencil& stencil, Coarsening& coarsening, Mat coarser);
+  /// It applies one cycle, and refers to this object.
+  [[nodiscard]] petsc::Owned<PC, PCDestroy> as_preconditioner();
+  /// Cycles until h is within `tolerance`, and counts them. Gives up if they converge slowly.
+  bool solve(Vec right_side, Vec solution, double tolerance, int& cycles);
+
+ private:
+  struct Level {
+    BlockStencil& stencil;
+    Coarsening& coarsening;
+    petsc::OwnedVec coarse_side{}, coarse_solution{};
+  };
+
+  /// From zero, with sweeps on the way down too.
+  void whole_cycle(std::size_t depth, Vec right_side, Vec solution);
+  /// Adds the coarser levels' correction, and smooths. `residual` is null if it is the stencil's.
+  void correct(std::size_t depth, const Block* residual);
+
+  petsc::OwnedKSP coarse_solver_;
+  std::vector<Level> levels_;
+};
+
+}  // namespace viscofilm
