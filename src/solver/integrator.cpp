@@ -134,6 +134,8 @@ IntegratorMemory Integrator::save() {
     std::ranges::copy(stack.midpoint->save(), std::back_inserter(scalars));
   } else {
     scalars.insert(scalars.end(), {parts_->now.base, parts_->now.offset});
+    if (stack.multistep)
+      std::ranges::copy(stack.multistep->start_decay.save(), std::back_inserter(scalars));
   }
 
   std::ranges::copy(parts_->equation.start_memory(), std::back_inserter(memory.vectors));
@@ -184,6 +186,9 @@ void Integrator::restore(std::span<const double> scalars,
                       scalars[saved_last_reach]};
     if (scheme->last_offset() != nullptr) load(index + saved - 1, scheme->last_offset());
   }
+  if (stack.multistep)
+    stack.multistep->start_decay.restore(same_scheme && later.size() > 2 ? later.subspan(2)
+                                                                         : later.first(0));
   if (stack.midpoint) stack.midpoint->restore(later);
   stack.continue_from_history();
 }

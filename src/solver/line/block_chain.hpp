@@ -87,15 +87,24 @@ struct WideRow {
   BlockRow<Size> before, here, next;
 };
 
+/// The row that gives an unknown. The balance of mass gives the transfer, and that the pressure:
+/// so a transfer is never a difference of large terms, and a step of any length keeps its mass.
+constexpr int pivot_row(int unknown) {
+  if (unknown == transfer) return mass;
+  if (unknown == pressure) return transfer;
+  return unknown == thickness ? pressure : unknown;
+}
+
 /// Where the factors of a cell's own block are not zero, once the cell before is eliminated.
 template <int Size, class Rows>
 constexpr auto factor_pattern = [] {
   std::array<std::array<bool, Size>, Size> filled{};
   for (int row = 0; row < Size; ++row) {
     for (int k = 0; k < Size; ++k) {
-      filled[row][k] |= Rows::coupled(row, own, k);
+      filled[row][k] |= Rows::coupled(pivot_row(row), own, k);
       for (int column = 0; column < Size; ++column) {
-        filled[row][column] |= Rows::coupled(row, left, k) && reaches<Size>[right][column];
+        filled[row][column] |=
+            Rows::coupled(pivot_row(row), left, k) && reaches<Size>[right][column];
       }
     }
     for (int k = 0; k < row; ++k) {
@@ -107,16 +116,15 @@ constexpr auto factor_pattern = [] {
   return filled;
 }();
 
-/// Multiplies a cell's rows, given by `wide_row(row)`, by the inverse of its own block. In the
-/// order of the unknowns each pivot is the natural coefficient of its row, so there are no
-/// exchanges.
+/// Multiplies a cell's rows, given by `wide_row(row)`, by the inverse of its own block. Each pivot
+/// is a natural coefficient of its row, so there are no exchanges.
 template <int Size, bool WithBefore, class Rows, class Source>
 void normalise(const Source& wide_row, RowBlock<Size>& before, RowBlock<Size>& next) {
   constexpr auto& filled = factor_pattern<Size, Rows>;
   RowBlock<Size> upper;
 #pragma GCC unroll 12
   for (int row = 0; row < Size; ++row) {
-    WideRow<Size> work = wide_row(row);
+    WideRow<Size> work = wide_row(pivot_row(row));
 #pragma GCC unroll 12
     for (int k = 0; k < row; ++k) {
       if (!filled[row][k]) continue;

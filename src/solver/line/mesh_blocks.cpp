@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solver/line/block_chain.hpp"
+#include "solver/line/dense_rows.hpp"
 
 namespace viscofilm::adaptive {
 namespace {
@@ -81,17 +82,21 @@ class MeshBlocksOf final : public MeshBlocks {
   /// The last cell of a run that is its own neighbour on both sides.
   static Values close_ring(const RunEnds<Size>& run) {
     const FilledRows<Size> rows = join(run, run);
-    const auto summed = [&](int row) {
-      WideRow<Size> wide{{}, rows.row(row, own), rows.row(row, right)};
-      wide.here.add(1, rows.row(row, left));
-      wide.here.add_matrix(wide.next);
-      return wide;
-    };
-    RowBlock<Size> before;
-    RowBlock<Size> next;
-    normalise<Size, false, FilledRows<Size>>(summed, before, next);
+    // Around a ring the natural pivots cancel.
+    std::array<double, std::size_t{Size} * (Size + 1)> system{};
+    for (int row = 0; row < Size; ++row) {
+      double* entries = &system[row * (Size + 1)];
+      for (int k = 0; k < Size; ++k) {
+        entries[k] =
+            rows(row, left, k) + rows(row, own, k) + (k == side_column ? 0 : rows(row, right, k));
+      }
+      entries[Size] = rows(row, right, side_column);
+    }
+    std::array<double*, Size> order{};
+    for (int row = 0; row < Size; ++row) order[row] = &system[row * (Size + 1)];
+    reduce_to_identity(order, Size + 1);
     Values values{};
-    for (int row = 0; row < Size; ++row) values[row] = next[row][side_column];
+    for (int row = 0; row < Size; ++row) values[row] = order[row][Size];
     return values;
   }
 

@@ -3,6 +3,7 @@
 #include "solver/line/line_newton.hpp"
 #include "solver/stepping/history.hpp"
 #include "solver/stepping/own_scheme.hpp"
+#include "solver/stepping/start_decay.hpp"
 #include "solver/stepping/step_formula.hpp"
 
 namespace viscofilm {
@@ -32,6 +33,7 @@ class Multistep final : public OwnScheme {
   }
 
   Memory memory;
+  StartDecay start_decay;
 
  private:
   void step(TS ts) override;

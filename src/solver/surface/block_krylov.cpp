@@ -204,9 +204,7 @@ void BlockKrylov::set_up_multigrid(PC multigrid, const std::vector<LevelAxes>& a
 }
 
 void BlockKrylov::use_rough_cycles() {
-  KSP coarse_solver = nullptr;
-  check(PCMGGetCoarseSolve(preconditioner_of(ksp_), &coarse_solver));
-  RoughCycles& cycles = cycles_.emplace(coarse_solver);
+  RoughCycles& cycles = cycles_.emplace(preconditioner_of(ksp_));
   for (std::size_t depth = 0; depth < coarsenings_.size(); ++depth) {
     cycles.add_level(levels_[depth].stencil, coarsenings_[depth], levels_[depth + 1].shell);
   }

@@ -16,9 +16,10 @@ constexpr int rough_sweeps = 2;
 
 }  // namespace
 
-RoughCycles::RoughCycles(KSP coarse_solver) {
-  check(PetscObjectReference(petsc::object(coarse_solver)));
-  *coarse_solver_.out() = coarse_solver;
+RoughCycles::RoughCycles(PC multigrid) {
+  check(PetscObjectReference(petsc::object(multigrid)));
+  *multigrid_.out() = multigrid;
+  check(PCMGGetCoarseSolve(multigrid, &coarse_solver_));
 }
 
 void RoughCycles::add_level(BlockStencil& stencil, Coarsening& coarsening, Mat coarser) {

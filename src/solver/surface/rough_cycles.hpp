@@ -12,7 +12,8 @@ namespace viscofilm {
 /// PCMG's, which carries each level from PETSc's vectors to those arrays and back.
 class RoughCycles {
  public:
-  explicit RoughCycles(KSP coarse_solver);
+  /// The coarsest level is left to the solver that a PCMG has for it.
+  explicit RoughCycles(PC multigrid);
   RoughCycles(const RoughCycles&) = delete;
   RoughCycles& operator=(const RoughCycles&) = delete;
   ~RoughCycles() = default;
@@ -36,7 +37,8 @@ class RoughCycles {
   /// Adds the coarser levels' correction, and smooths. `residual` is null if it is the stencil's.
   void correct(std::size_t depth, const Block* residual);
 
-  petsc::OwnedKSP coarse_solver_;
+  petsc::Owned<PC, PCDestroy> multigrid_;
+  KSP coarse_solver_ = nullptr;
   std::vector<Level> levels_;
 };
 

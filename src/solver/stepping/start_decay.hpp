@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "solver/stepping/step_formula.hpp"
+
+namespace viscofilm {
+
+/// The factor e^(−t/Λ) of J₀, as the scheme itself would integrate it.
+///
+/// At a start at rest J₀ cancels the memories' flux, which can be a million times what is left.
+/// With the exact factor, the scheme's error in the memories would seed the film's instability.
+class StartDecay {
+ public:
+  /// Without a Λ there is nothing to follow.
+  explicit StartDecay(double retardation_time = 0);
+
+  /// The time at which the exact factor has the value that this step gives it. Once the factor no
+  /// longer matters, that is `time`.
+  double time_for(const StepFormula& formula, double time);
+  /// The last step that was asked about has been accepted.
+  void accept();
+
+  [[nodiscard]] std::vector<double> save() const;
+  /// With nothing saved, the exact factor is used from now on.
+  void restore(std::span<const double> saved);
+
+ private:
+  double retardation_time_;
+  std::vector<double> past_;  // the newest first; empty once it is not followed
+  double trial_ = 1;
+};
+
+}  // namespace viscofilm
