@@ -7,6 +7,8 @@
 #include "case/condition_warnings.hpp"
 #include "case/derive.hpp"
 #include "case/height_formula.hpp"
+#include "case/jumps.hpp"
+#include "case/start_warnings.hpp"
 #include "case/text.hpp"
 #include "model/spectrum.hpp"
 #include "viscofilm/model/disjoining.hpp"
@@ -76,11 +78,11 @@ void warn_of_misfits(const Case& resolved, int axis, Warnings& warnings) {
                           ? std::abs(j1(phase)) < 1e-3
                           : nearly_whole(domain.periodic(axis) ? waves : 2 * waves);
     if (!fits) {
-      warnings.push_back(concat("The ripple does not fit the domain (", waves,
-                                " wavelengths along ", name, "), so the start has a ",
-                                domain.periodic(axis) ? "jump" : "kink",
-                                " at the end. Set domain.wavelengths to a multiple of ",
-                                domain.periodic(axis) ? "1." : "0.5."));
+      warnings.push_back(concat(
+          "The ripple does not fit the domain (", waves, " wavelengths along ", name,
+          "), so the start has a ", domain.periodic(axis) ? "jump" : "kink", " at the end",
+          domain.periodic(axis) && rounds_jumps(resolved) ? ", which is rounded" : "",
+          ". Set domain.wavelengths to a multiple of ", domain.periodic(axis) ? "1." : "0.5."));
     }
     if (2 * waves * 4 > static_cast<double>(domain.cells[axis])) {
       warnings.push_back(
@@ -223,6 +225,7 @@ std::vector<std::string> case_warnings(const Case& resolved) {
   if (resolved.initial.shape == Shape::formula) warn_of_formula(resolved, warnings);
   warn_of_walls(resolved, warnings);
   warn_of_corner(resolved, warnings);
+  std::ranges::move(start_warnings(resolved), std::back_inserter(warnings));
   std::ranges::move(condition_warnings(resolved), std::back_inserter(warnings));
   if (resolved.substrate.contact_angle >= 90 || resolved.pattern.contact_angle >= 90) {
     warnings.emplace_back("A contact angle of 90° or more is far outside the long-wave model.");

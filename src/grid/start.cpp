@@ -4,21 +4,15 @@
 #include <cmath>
 
 #include "case/height_formula.hpp"
+#include "case/jumps.hpp"
 #include "case/profile.hpp"
+#include "case/smooth_step.hpp"
 #include "case/topography.hpp"
 #include "grid/noise.hpp"
 #include "viscofilm/model/disjoining.hpp"
 
 namespace viscofilm {
 namespace {
-
-/// From 0 at −width/2 to 1 at width/2, with four continuous derivatives.
-double smooth_step(double distance, double width) {
-  const double t = std::clamp(0.5 + distance / width, 0.0, 1.0);
-  const double u = std::min(t, 1 - t);  // the nearer end, where the polynomial does not cancel
-  const double rise = u * u * u * u * u * (126 + u * (-420 + u * (540 + u * (-315 + u * 70))));
-  return t < 0.5 ? rise : 1 - rise;
-}
 
 /// To the centre or its nearest periodic image.
 double squared_distance(const Domain& domain, const Point& at, const Point& centre) {
@@ -122,11 +116,11 @@ Field start_thickness(const Case& resolved) {
     case Shape::hole:
       return holed_film(resolved.domain, resolved.initial, resolved.substrate.precursor);
     case Shape::file:
-      return profile_of(resolved, Quantity::thickness);
+      return without_jumps(resolved, profile_of(resolved, Quantity::thickness));
     case Shape::formula:
-      return HeightFormula(resolved);
+      return without_jumps(resolved, HeightFormula(resolved));
     default:
-      return rippled_film(resolved.domain, resolved.initial);
+      return without_jumps(resolved, rippled_film(resolved.domain, resolved.initial));
   }
 }
 

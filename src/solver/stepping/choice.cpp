@@ -121,8 +121,6 @@ void choose_scheme(const Equation& equation, SolverChoice& choice) {
   }
   choice.tolerance = {option_within("-ts_rtol", problem.time.tolerance, 0, 0.1, ""),
                       option_within("-ts_atol", 0, 0, 1, "")};
-  if (auto* c = std::getenv("CAP"))
-    choice.tolerance.relative = std::min(choice.tolerance.relative, std::atof(c));
   choice.tolerance.keeps_mass = problem.keeps_mass();
   // Errors add up over the steps, of which second order takes many more than BDF. With a tenth for
   // each, one tolerance gives about the same error of the rupture time in both.
@@ -194,7 +192,8 @@ void choose_preconditioner(const Equation& equation, bool differenced, SolverCho
     choice.pc = condensed_type;
     choice.inner = {.prefix = "", .iterates = false};
   }
-  if (among(choice.pc, {"none", "jacobi", "pbjacobi", "sor", "mg", "gamg", "hypre", "ml"})) {
+  if (among(choice.pc, {"none", "jacobi", "pbjacobi", "sor", "mg", "gamg", "hypre", "ml"}) ||
+      (choice.pc == "fieldsplit" && !option("-pc_fieldsplit_type"))) {
     choice.notes.push_back("-pc_type " + choice.pc +
                            " is slow: on the whole Jacobian it converges only in very short steps");
   }

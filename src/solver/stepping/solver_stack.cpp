@@ -78,7 +78,11 @@ void SolverStack::read_options() {
   }
   TSTrajectory trajectory = nullptr;
   check(TSGetTrajectory(ts, &trajectory));
-  if (trajectory != nullptr) check(TSTrajectorySetSolutionOnly(trajectory, PETSC_TRUE));
+  if (trajectory == nullptr) return;
+  // PETSc would keep stages, for an adjoint run, and delete it all at the end.
+  check(TSTrajectorySetSolutionOnly(trajectory, PETSC_TRUE));
+  if (!petsc::option("-ts_trajectory_keep_files"))
+    check(TSTrajectorySetKeepFiles(trajectory, PETSC_TRUE));
 }
 
 Instant SolverStack::clock() const {

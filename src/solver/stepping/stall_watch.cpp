@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "case/start_warnings.hpp"
 #include "case/warnings.hpp"
 #include "petsc/options.hpp"
 #include "viscofilm/petsc/call.hpp"
@@ -18,7 +19,22 @@ std::string newton_trouble(SNESConvergedReason reason) {
   return reason < 0 ? "Newton's method does not converge" : "the run has stalled";
 }
 
-std::string likely_cause(const Case& problem, const std::string& trouble) {
+/// Only what can help this case.
+std::string resolution_advice(const Case& problem) {
+  const Domain& domain = problem.domain;
+  std::string advice = "A feature has become narrower than a few cells: use ";
+  advice += domain.dimension() == 1 && domain.mesh == Mesh::uniform && !problem.has_thermal_noise()
+                ? "domain.mesh: adaptive"
+                : "more cells";
+  const bool repels = problem.substrate.contact_angle > 0 && !problem.substrate.disjoining;
+  if (repels) advice += " or a thicker precursor";
+  if (problem.substrate.contact_angle == 0 && !problem.substrate.disjoining) {
+    advice += ", or a contact angle above 0, without which nothing holds the film up";
+  }
+  return advice;
+}
+
+std::string likely_cause(const Case& problem, const std::string& trouble, double time) {
   const Conditions& conditions = problem.conditions;
   if (conditions.evaporation_rate > 0 && conditions.kelvin == 0 && trouble != linear_trouble) {
     return "The film has probably dried out somewhere: without evaporation.kelvin nothing holds "
@@ -45,8 +61,13 @@ std::string likely_cause(const Case& problem, const std::string& trouble) {
            "thinning to zero. Add a short-range repulsion, or end the run sooner with "
            "substrate.precursor and time.stop_at: rupture";
   }
-  return "The usual cause is a feature narrower than a few cells: use more cells or a thicker "
-         "precursor, or a smaller time.tolerance";
+  if (const auto advice = toe_advice(problem)) return *advice;
+  if (problem.fluid.elastic() && problem.initial.stress != StressStart::unstressed &&
+      time < problem.fluid.relaxation_time) {
+    return "The polymer stress of the start tears the film where that is sharp: set "
+           "initial.stress: unstressed";
+  }
+  return resolution_advice(problem);
 }
 
 }  // namespace
@@ -68,6 +89,7 @@ void StallWatch::attach(TS ts) {
 }
 
 void StallWatch::record(double time, double step, int rejections) {
+  time_ = time;
   rejections_ += rejections;
   advance_ += step;
   if (++steps_ < stall_window) return;
@@ -76,7 +98,8 @@ void StallWatch::record(double time, double step, int rejections) {
   // run. A contact line then still takes longer than h* to move by its own width.
   const bool linear = last_failure_ == SNES_DIVERGED_LINEAR_SOLVE;
   const double crawl = std::min(1e-6 * left, linear ? left : problem_.substrate.precursor);
-  const bool held_back = failures_ > stall_window / 10 && advance_ < crawl;
+  const bool held_back =
+      failures_ > stall_window / 10 && advance_ < crawl && (linear || advance_ < time / 2);
   // Where it is ill-posed, a Maxwell fluid can also limp on, rejecting every other step.
   const bool limping =
       problem_.fluid.maxwell() && rejections_ > stall_window / 3 && advance_ < 1e-3 * left;
@@ -93,7 +116,7 @@ std::string StallWatch::explain_failure(TS ts) const {
   std::ostringstream message;
   message.precision(2);
   message << trouble << " with steps of " << step * problem_.scales.time << ". ";
-  message << likely_cause(problem_, trouble);
+  message << likely_cause(problem_, trouble, time_);
   return message.str();
 }
 

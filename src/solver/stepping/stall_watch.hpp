@@ -26,7 +26,7 @@ class StallWatch {
   const Case& problem_;
   int steps_ = 0, failures_ = 0, rejections_ = 0;  // in the present window
   SNESConvergedReason last_failure_ = SNES_CONVERGED_ITERATING;
-  double advance_ = 0;
+  double time_ = 0, advance_ = 0;
   bool stalled_ = false;
 };
 

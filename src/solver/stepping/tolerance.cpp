@@ -2,16 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 
 namespace viscofilm {
 namespace {
-double envd(const char* n, double d) {
-  auto* v = std::getenv(n);
-  return v ? std::atof(v) : d;
-}
-const double travelled_share = envd("TRAV", 0.01);
-const double most_relative = envd("LOCAL", 0.1);
+
+constexpr double travelled_share = 1e-3;
+/// Of the local thickness. With more, a rim can shed a droplet that it should not.
+constexpr double most_relative = 0.02;
 constexpr double least_share = 0.02;
 
 }  // namespace
@@ -24,7 +21,7 @@ double Tolerance::allowed(const ChangeSize& size) const {
   const double share = std::max(developed * developed, least_share);
   const double round_off = noise * size.h_max;
   return std::min(relative * amplitude * share + absolute,
-                  travelled_share * travelled + 50 * round_off) +
+                  travelled_share * travelled + 10 * round_off) +
          round_off;
 }
 

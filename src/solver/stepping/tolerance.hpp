@@ -21,7 +21,8 @@ struct Tolerance {
   [[nodiscard]] double shared_part(const ChangeSize& size) const;
   /// How large that part may be.
   [[nodiscard]] double allowed_for_all(const ChangeSize& size) const;
-  /// A change in tolerances. However loose they are, a tenth of the local thickness counts as one.
+  /// A change in tolerances. However loose they are, a fiftieth of the local thickness counts as
+  /// one.
   [[nodiscard]] double weigh(const ChangeSize& size) const;
   /// Adds a step to `travelled`, which becomes infinite once it no longer matters.
   void travel(const ChangeSize& step);

@@ -128,6 +128,8 @@ BlockKrylov::BlockKrylov(const Grid& grid, double drift, const InnerSolver& inne
   const double other_tolerance = algebraic ? 1e-3 : 1e-6;
   check(KSPSetTolerances(ksp_, geometric ? multigrid_tolerance : other_tolerance, PETSC_DEFAULT,
                          PETSC_DEFAULT, geometric || algebraic ? 90 : 1000));
+  // The operator changes by decades with the step.
+  if (is_one_of(pc, {PCGAMG})) check(PCGAMGSetReuseInterpolation(pc, PETSC_FALSE));
   if (is_one_of(pc, {PCFIELDSPLIT})) name_fields(pc);
   check(inner.iterates ? KSPSetFromOptions(ksp_) : PCSetFromOptions(pc));
   refuse_wrong_choices(ksp_, inner);

@@ -1,0 +1,100 @@
+#include "case/jumps.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "case/smooth_step.hpp"
+
+namespace viscofilm {
+namespace {
+
+constexpr double steepest_slope = 10;
+constexpr double least_jump = 0.02;  // of the thickness
+
+bool starts_unstressed(const Case& resolved) {
+  return resolved.initial.stress == StressStart::unstressed;
+}
+
+/// The start, continued beyond the ends as the solver continues it.
+auto continued(const Domain& domain, const Start& start) {
+  return [&start, length = domain.length[0], periodic = domain.periodic(0)](double x) {
+    return start(
+        periodic ? x - length * std::floor(x / length) : std::abs(std::remainder(x, 2 * length)),
+        0);
+  };
+}
+
+std::optional<Jump> jump_within(const Case& resolved, const auto& h, double from, double to) {
+  double left = h(from);
+  double right = h(to);
+  const double whole = std::abs(right - left);
+  const double thicker = std::max(left, right);
+  // A slope loses half its rise with each halving, and a jump keeps it.
+  for (int halving = 0; halving < 30 && std::abs(right - left) > 0.75 * whole; ++halving) {
+    const double middle = (from + to) / 2;
+    const double value = h(middle);
+    const bool in_first = std::abs(value - left) > std::abs(right - value);
+    (in_first ? to : from) = middle;
+    (in_first ? right : left) = value;
+  }
+  if (std::abs(right - left) < steepest_slope * (to - from)) return std::nullopt;
+  // Capillarity levels the second of these within a fraction of the relaxation time.
+  const double width =
+      starts_unstressed(resolved)
+          ? whole / 10
+          : 1.5 * std::pow(resolved.fluid.relaxation_time * std::pow(thicker, 3), 0.25);
+  return Jump{(from + to) / 2, std::min(width, resolved.domain.length[0] / 4)};
+}
+
+}  // namespace
+
+bool rounds_jumps(const Case& resolved) {
+  return resolved.fluid.elastic() && resolved.domain.dimension() == 1 &&
+         (!starts_unstressed(resolved) || resolved.domain.mesh == Mesh::adaptive);
+}
+
+std::vector<Jump> jumps_of(const Case& resolved, const Start& start) {
+  if (!rounds_jumps(resolved)) return {};
+  constexpr int samples = 1 << 14;
+  const auto h = continued(resolved.domain, start);
+  const double gap = resolved.domain.length[0] / samples;
+  std::vector<Jump> jumps;
+  double before = h(-gap / 2);
+  for (int k = 0; k < samples; ++k) {
+    const double after = h((k + 0.5) * gap);
+    if (std::abs(after - before) > least_jump * std::max(before, after) ||
+        std::abs(after - before) > steepest_slope * gap) {
+      const auto jump = jump_within(resolved, h, (k - 0.5) * gap, (k + 0.5) * gap);
+      if (jump && (jumps.empty() || jump->place > jumps.back().place + jumps.back().width / 4))
+        jumps.push_back(*jump);
+    }
+    before = after;
+  }
+  return jumps;
+}
+
+Start without_jumps(const Case& resolved, Start start) {
+  constexpr int per_width = 128;
+  constexpr int reach = 2 * per_width;
+  for (const Jump jump : jumps_of(resolved, start)) {
+    const auto h = continued(resolved.domain, start);
+    const double gap = jump.width / per_width;
+    std::vector<double> samples;
+    for (int k = -reach; k < reach; ++k) samples.push_back(h(jump.place + (k + 0.5) * gap));
+    start = [start, jump, gap, samples, domain = resolved.domain](double x, double y) {
+      const double offset =
+          domain.periodic(0) ? std::remainder(x - jump.place, domain.length[0]) : x - jump.place;
+      const double kept = smooth_step(std::abs(offset) - jump.width, jump.width);
+      if (kept == 1) return start(x, y);
+      double mean = samples.front();
+      for (int k = 1; k < 2 * reach; ++k) {
+        mean += (samples[k] - samples[k - 1]) * smooth_step(offset - (k - reach) * gap, jump.width);
+      }
+      return std::lerp(mean, start(x, y), kept);
+    };
+  }
+  return start;
+}
+
+}  // namespace viscofilm
