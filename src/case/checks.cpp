@@ -5,6 +5,7 @@
 
 #include "case/defaults.hpp"
 #include "case/limits.hpp"
+#include "case/oldroyd_limits.hpp"
 #include "case/scan/scan.hpp"
 #include "case/warnings.hpp"
 
@@ -224,6 +225,10 @@ void check_physics(const Settings& settings, const Case& resolved) {
   }
   if (resolved.substrate.exponents[0] <= resolved.substrate.exponents[1]) {
     settings.refuse("substrate.exponents", "must be [m1, m2] with m1 > m2 > 1, such as [3, 2].");
+  }
+  if (fluid.law == Law::oldroyd_b) {
+    if (const auto obstacle = obstacle_to_oldroyd(resolved))
+      settings.refuse(obstacle->key, obstacle->reason);
   }
   check_stress(settings, resolved);
   const Initial& initial = resolved.initial;

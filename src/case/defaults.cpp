@@ -110,7 +110,9 @@ void default_stress(Settings& settings) {
   if (settings.has("initial.stress")) return;
   const Fluid fluid = build_case(settings).fluid;
   const char* of_several = fluid.maxwell() ? "flowing" : "unstressed";
-  settings.put("initial.stress", {.words = {has_several_modes(fluid) ? of_several : "at-rest"}});
+  settings.put("initial.stress", {.words = {has_several_modes(fluid)    ? of_several
+                                            : fluid.resolved_in_depth() ? "unstressed"
+                                                                        : "at-rest"}});
 }
 
 /// Gives a key one value on a line, and two on a surface.

@@ -18,7 +18,7 @@ constexpr std::string_view geometries = "planar|axisymmetric|surface";
 constexpr std::string_view boundaries = "wall|periodic|open";
 constexpr std::string_view meshes = "uniform|adaptive";
 constexpr std::string_view shapes = "film|drop|file|hole|formula";
-constexpr std::string_view laws = "linear|reduced";
+constexpr std::string_view laws = "linear|reduced|oldroyd-b";
 constexpr std::string_view stresses = "at-rest|unstressed|flowing";
 constexpr std::string_view patterns = "none|stripes|patches|file";
 constexpr std::string_view levellings = "none|plane|rows";
@@ -49,7 +49,9 @@ std::vector<Point> points(const Value& value) {
 void store_shares(Case& resolved, const Value& shares) {
   std::vector<MaxwellMode> modes = resolved.fluid.spectrum.value_or(std::vector<MaxwellMode>());
   for (std::size_t i = 0; i < modes.size(); ++i) modes[i].share = shares.numbers[i];
+  const int depth_nodes = resolved.fluid.depth_nodes;
   resolved.fluid = fluid_of(std::move(modes), resolved.fluid.law);
+  resolved.fluid.depth_nodes = depth_nodes;
 }
 
 using In = const Value&;
@@ -74,8 +76,13 @@ std::vector<Key> declare_keys() {
    .description = "The length L that the solver counts as 1."},
 
   {.name = "fluid.law", .type = Type::word, .words = laws, .fallback = "linear",
-   .description = "The constitutive law: the paper's as printed, or without its term in h_t.",
+   .description = "The constitutive law: the paper's as printed, that without its term in h_t, or "
+                   "the frame-invariant one, which is resolved across the film.",
    .store = [](Case& c, In v) { c.fluid.law = chosen<Law>(laws, v.words[0]); }},
+  {.name = "fluid.depth_nodes", .type = Type::integer, .range = {.low = 2, .high = 32},
+   .fallback = "6", .when = "fluid.law", .is = "oldroyd-b",
+   .description = "The heights in the film at which the flow and the stress are solved for.",
+   .store = [](Case& c, In v) { c.fluid.depth_nodes = static_cast<int>(one(v)); }},
   {.name = "fluid.relaxation_time", .range = not_negative, .unit = Unit::time, .fallback = "0",
    .excludes = "fluid.spectrum", .unless = "fluid.spectrum",
    .description = "λ1. Equal times make the fluid Newtonian.",
@@ -345,7 +352,7 @@ std::vector<Key> declare_keys() {
    .description = "What to do where the domain is longer than the profile.",
    .store = [](Case& c, In v) { c.initial.extend = v.words[0] == "flat"; }},
   {.name = "initial.stress", .type = Type::word, .words = stresses,
-   .derived = "at-rest; with several modes unstressed, or flowing if there is no solvent",
+   .derived = "at-rest; unstressed for Oldroyd-B, and for several modes with a solvent; else flowing",
    .description = "The polymer stress at t = 0: such that nothing moves, zero, or already steady.",
    .store = [](Case& c, In v) { c.initial.stress = chosen<StressStart>(stresses, v.words[0]); }},
 

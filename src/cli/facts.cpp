@@ -12,6 +12,7 @@
 #include "case/model_of.hpp"
 #include "case/text.hpp"
 #include "cli/machine.hpp"
+#include "model/oldroyd.hpp"
 #include "model/spectrum.hpp"
 
 namespace viscofilm {
@@ -82,7 +83,11 @@ std::string describe_fluid(const Case& resolved) {
     kind = concat(fluid.spectrum->size(), " Maxwell modes and ",
                   fluid.maxwell() ? "no solvent" : concat("a solvent with the share ", solvent));
   }
-  return fact("fluid", kind) + fact("law", fluid.law == Law::reduced ? "reduced" : "linear") +
+  return fact("fluid", kind) +
+         fact("law", fluid.resolved_in_depth()
+                         ? concat("Oldroyd-B, with ", fluid.depth_nodes, " depth nodes")
+                     : fluid.law == Law::reduced ? "reduced"
+                                                 : "linear") +
          describe_modes(resolved);
 }
 
@@ -227,9 +232,10 @@ std::string describe_size(const Case& resolved) {
     spacing += " × " + units.length(domain.spacing(1));
   }
   const double frames = planned_frames(resolved);
-  const auto fields = static_cast<double>(model_of(resolved).fields(domain.dimension()).size() +
-                                          (domain.mesh == Mesh::adaptive ? 2 : 0) +
-                                          (resolved.topography.level() ? 0 : 1));
+  const auto fields = static_cast<double>(
+      (resolved.fluid.resolved_in_depth() ? 2 + OldroydB::fields(resolved.fluid.depth_nodes).size()
+                                          : model_of(resolved).fields(domain.dimension()).size()) +
+      (domain.mesh == Mesh::adaptive ? 2 : 0) + (resolved.topography.level() ? 0 : 1));
   return fact("grid", grid, " cells, ", domain.mesh == Mesh::adaptive ? "mean " : "", "spacing ",
               spacing) +
          fact("memory", "about ", text::bytes(memory_needed(resolved)),

@@ -11,6 +11,7 @@
 
 #include "case/model_of.hpp"
 #include "case/text.hpp"
+#include "equations/depth/depth_state.hpp"
 #include "equations/ledger.hpp"
 
 namespace viscofilm {
@@ -57,6 +58,11 @@ double memory_needed(const Case& resolved) {
   if (domain.dimension() == 2)
     return domain.cell_count() * (900 + 250 * model_of(resolved).memories() +
                                   125 * ledger_fields(resolved) + noise_bytes(resolved));
+  if (resolved.fluid.resolved_in_depth()) {
+    // The factors of a dense block, twice over on several ranks, and some twenty vectors.
+    const double unknowns = depth::Layout{resolved.fluid.depth_nodes}.size();
+    return domain.cell_count() * unknowns * (16 * unknowns + 300);
+  }
   const int further = further_memories(resolved);
   return domain.cell_count() * (domain.mesh == Mesh::uniform
                                     ? 500 + 110 * further + noise_bytes(resolved)
@@ -72,7 +78,9 @@ double memory_available() {
 void require_indices(const Case& resolved) {
   // At least the fields of a cell, since the ghost cells count too.
   const double fields =
-      (resolved.domain.mesh == Mesh::adaptive ? 12 : 8) + 2 * further_memories(resolved);
+      resolved.fluid.resolved_in_depth()
+          ? 2.0 * depth::Layout{resolved.fluid.depth_nodes}.size()
+          : (resolved.domain.mesh == Mesh::adaptive ? 12 : 8) + 2 * further_memories(resolved);
   const double most = static_cast<double>(std::numeric_limits<PetscInt>::max()) / fields;
   if (resolved.domain.cell_count() > most) {
     text::refuse("the grid has ", resolved.domain.cell_count(),

@@ -4,10 +4,13 @@
 #include <cmath>
 #include <deque>
 
+#include "case/oldroyd_limits.hpp"
 #include "equations/adaptive/adaptive_equation.hpp"
+#include "equations/depth/depth_equation.hpp"
 #include "equations/extremes.hpp"
 #include "equations/line/line_equation.hpp"
 #include "equations/surface/surface_equation.hpp"
+#include "viscofilm/errors.hpp"
 
 namespace viscofilm {
 ChangeSize Equation::subtract(Vec update, Vec state) const {
@@ -49,6 +52,12 @@ ChangeSize Equation::measure(Vec state, std::span<const Vec> vectors,
 }
 
 std::unique_ptr<Equation> make_equation(MPI_Comm comm, const Case& problem) {
+  if (problem.fluid.law == Law::oldroyd_b) {
+    if (const auto obstacle = obstacle_to_oldroyd(problem))
+      throw InputError(obstacle->key + " " + obstacle->reason);
+  }
+  if (problem.fluid.resolved_in_depth())
+    return std::make_unique<depth::DepthEquation>(comm, problem);
   if (problem.domain.dimension() == 2) return std::make_unique<SurfaceEquation>(comm, problem);
   if (problem.domain.mesh == Mesh::adaptive) {
     return std::make_unique<adaptive::AdaptiveEquation>(comm, problem);

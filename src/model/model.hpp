@@ -16,8 +16,9 @@ namespace viscofilm {
 struct FieldInfo {
   std::string name;
   std::string description;
-  int pressure_power = 0;  // its unit is these powers of a pressure and of a length
+  int pressure_power = 0;  // its unit is these powers of a pressure, a length and a time
   int length_power = 0;
+  int time_power = 0;
 };
 
 /// The film's physics at a point, for any type of number: a double, a pack, or a dual of either.
@@ -102,6 +103,9 @@ class Model {
     } else {
       return level + position * spin_;
     }
+  }
+  [[nodiscard]] auto newtonian_flux(const auto& h, const auto& force) const {
+    return mobility(h, slip_length_) * force;
   }
   [[nodiscard]] double shear(int direction = 0) const { return direction == 0 ? shear_ : 0; }
   [[nodiscard]] const SurfaceStress& stress() const { return stress_; }

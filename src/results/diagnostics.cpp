@@ -4,6 +4,7 @@
 
 #include "equations/ledger.hpp"
 #include "results/adaptive_gauge.hpp"
+#include "results/depth_gauge.hpp"
 #include "results/line_gauge.hpp"
 #include "results/surface_gauge.hpp"
 
@@ -78,6 +79,7 @@ class LedgerGauge final : public Gauge {
 
 std::unique_ptr<Gauge> make_film_gauge(const Equation& equation) {
   const Domain& domain = equation.problem().domain;
+  if (equation.problem().fluid.resolved_in_depth()) return depth::make_depth_gauge(equation);
   if (domain.dimension() == 2) return make_surface_gauge(equation);
   if (domain.mesh == Mesh::adaptive) return adaptive::make_mesh_gauge(equation);
   return make_line_gauge(equation);

@@ -5,6 +5,8 @@
 
 #include "case/model_of.hpp"
 #include "equations/frame_field.hpp"
+#include "model/depth_nodes.hpp"
+#include "model/oldroyd.hpp"
 
 namespace viscofilm {
 namespace {
@@ -17,6 +19,7 @@ struct Unit {
 /// The units of a case's quantities.
 struct Units {
   Unit length, time, rate, pressure, mass, energy;
+  Unit degree{"degree"}, one{"1"};
   bool si;
 
   explicit Units(const Case& problem) : si(problem.scales.si) {
@@ -36,8 +39,9 @@ struct Units {
 
   [[nodiscard]] Unit of(const FieldInfo& field) const {
     Unit unit{"", 1};
-    for (const auto& [base, power] :
-         {std::pair{pressure, field.pressure_power}, {length, field.length_power}}) {
+    for (const auto& [base, power] : {std::pair{pressure, field.pressure_power},
+                                      {length, field.length_power},
+                                      {time, field.time_power}}) {
       if (power == 0) continue;
       unit.name += (unit.name.empty() ? "" : " ") + base.name;
       if (power != 1) unit.name += std::to_string(power);
@@ -74,24 +78,46 @@ std::vector<Dataset> coordinates_of(const Domain& domain, const Units& units) {
           axis(0, "x", "cell centre along x", units.length)};
 }
 
+/// The columns of the series after the time and the step.
+struct Column {
+  const char* name;
+  const char* description;
+  Unit Units::*unit;
+  double Diagnostics::*value;
+  bool (*applies)(const Case&) = [](const Case&) { return true; };
+};
+
+bool on_a_line(const Case& problem) { return problem.domain.dimension() == 1; }
+bool in_depth(const Case& problem) { return problem.fluid.resolved_in_depth(); }
+
+const std::array series_columns{
+    Column{"mass", "integral of the thickness", &Units::mass, &Diagnostics::mass},
+    Column{"energy", "surface, wetting, gravitational and Oldroyd-B's elastic energy",
+           &Units::energy, &Diagnostics::energy},
+    Column{"h_min", "least thickness", &Units::length, &Diagnostics::h_min},
+    Column{"h_max", "greatest thickness", &Units::length, &Diagnostics::h_max},
+    Column{"max_relative_rate", "max |h_t/h| over the step", &Units::rate,
+           &Diagnostics::max_relative_rate},
+    Column{"contact_line", "place of the steepest slope", &Units::length,
+           &Diagnostics::contact_line, on_a_line},
+    Column{"dynamic_angle", "angle of the steepest slope", &Units::degree,
+           &Diagnostics::dynamic_angle, on_a_line},
+    Column{"evaporated", "mass that has evaporated", &Units::mass, &Diagnostics::evaporated,
+           [](const Case& problem) { return problem.has_sources(); }},
+    Column{"outflow", "net mass that has left through the ends", &Units::mass,
+           &Diagnostics::outflow, [](const Case& problem) { return problem.has_open_ends(); }},
+    Column{"conformation_defect", "most negative eigenvalue of the conformation, over the largest",
+           &Units::one, &Diagnostics::conformation_defect, in_depth},
+    Column{"depth_error",
+           "highest Legendre coefficient of the conformation, over its largest eigenvalue",
+           &Units::one, &Diagnostics::depth_error, in_depth}};
+
 std::vector<Dataset> series_of(const Case& problem, const Units& units) {
-  std::vector<Dataset> series{
-      described("time", "time", units.time),
-      described("dt", "length of the step", units.time),
-      described("mass", "integral of the thickness", units.mass),
-      described("energy", "surface, wetting and gravitational energy", units.energy),
-      described("h_min", "least thickness", units.length),
-      described("h_max", "greatest thickness", units.length),
-      described("max_relative_rate", "max |h_t/h| over the step", units.rate)};
-  if (problem.domain.dimension() == 1) {
-    series.push_back(described("contact_line", "place of the steepest slope", units.length));
-    series.push_back(described("dynamic_angle", "angle of the steepest slope", {"degree"}));
-  }
-  if (problem.has_sources()) {
-    series.push_back(described("evaporated", "mass that has evaporated", units.mass));
-  }
-  if (problem.has_open_ends()) {
-    series.push_back(described("outflow", "net mass that has left through the ends", units.mass));
+  std::vector<Dataset> series{described("time", "time", units.time),
+                              described("dt", "length of the step", units.time)};
+  for (const Column& column : series_columns) {
+    if (column.applies(problem))
+      series.push_back(described(column.name, column.description, units.*column.unit));
   }
   for (Dataset& column : series) {
     if (column.path != "time") column.dimensions = {"series/time"};
@@ -113,6 +139,8 @@ std::vector<Dataset> result_datasets(const Equation& equation) {
   const std::vector<Dataset> coordinates = coordinates_of(domain, units);
 
   std::vector<FieldInfo> known = model_of(equation.problem()).fields(domain.dimension());
+  std::ranges::copy(OldroydB::fields(equation.problem().fluid.depth_nodes),
+                    std::back_inserter(known));
   known.push_back({"x", "cell centre", 0, 1});
   known.push_back({"x_face", "right face of the cell", 0, 1});
   known.push_back({substrate_field, "height of the substrate", 0, 1});
@@ -134,20 +162,11 @@ std::vector<Dataset> result_datasets(const Equation& equation) {
 }
 
 Row series_row(const Case& problem, double time, double step, const Diagnostics& measured) {
-  Row row{time,
-          step,
-          measured.mass,
-          measured.energy,
-          measured.h_min,
-          measured.h_max,
-          measured.max_relative_rate};
-  std::size_t column = 7;
-  if (problem.domain.dimension() == 1) {
-    row[column++] = measured.contact_line;
-    row[column++] = measured.dynamic_angle;
+  Row row{time, step};
+  std::size_t place = 2;
+  for (const Column& column : series_columns) {
+    if (column.applies(problem)) row.at(place++) = measured.*column.value;
   }
-  if (problem.has_sources()) row[column++] = measured.evaporated;
-  if (problem.has_open_ends()) row[column] = measured.outflow;
   return row;
 }
 
@@ -164,13 +183,19 @@ Attributes domain_attributes(const Case& problem) {
     if (end_name(1) != boundary) boundary.append(",").append(end_name(1));
     length.push_back(domain.length[1] * problem.scales.length);
   }
-  return {{"geometry", geometry},
-          {"mesh", domain.mesh == Mesh::uniform ? "uniform" : "adaptive"},
-          {"boundary", boundary},
-          {"length", length},
-          {"length_scale", problem.scales.length},
-          {"time_scale", problem.scales.time},
-          {"pressure_scale", problem.scales.pressure}};
+  Attributes all{{"geometry", geometry},
+                 {"mesh", domain.mesh == Mesh::uniform ? "uniform" : "adaptive"},
+                 {"boundary", boundary},
+                 {"length", length},
+                 {"length_scale", problem.scales.length},
+                 {"time_scale", problem.scales.time},
+                 {"pressure_scale", problem.scales.pressure}};
+  if (problem.fluid.resolved_in_depth()) {
+    DepthNodes nodes(problem.fluid.depth_nodes);
+    nodes.heights.resize(nodes.count);
+    all.emplace_back("depth_nodes", nodes.heights);
+  }
+  return all;
 }
 
 }  // namespace viscofilm

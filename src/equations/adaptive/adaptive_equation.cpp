@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <optional>
 
+#include <deque>
+
 #include "case/mesh_demand.hpp"
 #include "case/model_of.hpp"
 #include "equations/adaptive/mesh_assembly.hpp"
@@ -17,7 +19,7 @@ using petsc::check;
 
 namespace {
 
-std::vector<std::string> unknown_names(const Model& model) {
+std::vector<std::string> unknown_names(const Model& model, const std::vector<std::string>& more) {
   std::vector<std::string> names{"enclosed", "transfer", "pressure", "mass",
                                  "volume",   "load",     "bend_h"};
   const std::vector<std::string> fields = model.state_fields(1);
@@ -27,15 +29,20 @@ std::vector<std::string> unknown_names(const Model& model) {
       for (int kind = 0; kind < model.memory_kinds(); ++kind) names.push_back(prefix + term[kind]);
     }
   }
+  names.insert(names.end(), more.begin(), more.end());
   return names;
 }
 
 }  // namespace
 
 AdaptiveEquation::AdaptiveEquation(MPI_Comm comm, const Case& problem)
+    : AdaptiveEquation(comm, problem, model_of(problem), {}) {}
+
+AdaptiveEquation::AdaptiveEquation(MPI_Comm comm, const Case& problem, Model model,
+                                   const std::vector<std::string>& more)
     : Equation(problem, Grid(comm, problem.domain,
-                             Ledger::with_fields(unknown_names(model_of(problem)), problem))),
-      model_(model_of(problem)),
+                             Ledger::with_fields(unknown_names(model, more), problem))),
+      model_(std::move(model)),
       mesh_law_(problem),
       ground_(problem, model_),
       ledger_(problem, model_, grid(), {.mass = mass, .pressure = pressure, .volume = volume}),
@@ -129,7 +136,8 @@ void AdaptiveEquation::evaluate(const Stage& stage, Vec residual) {
                     .results = results ? results->data() : nullptr,
                     .slopes = slopes_.data(),
                     .jacobian = jacobian_};
-  const MeshRows mesh_rows(mesh_law_, stage.time, enclosed_by(problem().domain.length[0]));
+  const MeshRows mesh_rows(mesh_law_, stage.time, enclosed_by(problem().domain.length[0]),
+                           problem().domain.mesh == Mesh::uniform);
   model_.with_flow([&]<class Flow>(const Flow& flow) {
     const FilmRows<Flow> film_rows(model_, flow, start_flux_, decay);
     if constexpr (Linearise && !Flow::several_terms) {
@@ -214,14 +222,16 @@ ChangeSize AdaptiveEquation::measure(Vec state, std::span<const Vec> vectors,
                                      std::span<const double> weights) const {
   const int fields = grid().fields();
   const petsc::ReadArray values(state);
-  std::vector<double> changes(values.size());
-  for (std::size_t k = 0; k < vectors.size(); ++k) {
-    const petsc::ReadArray term(vectors[k]);
-    for (std::ptrdiff_t i = 0; i < values.size(); ++i) changes[i] += weights[k] * term[i];
-  }
+  const std::deque<petsc::ReadArray> terms(vectors.begin(), vectors.end());
   ChangeSize size;
   for (std::ptrdiff_t j = 0; j < grid().owned_cells(); ++j) {
-    include(size, j, &values[j * fields], &changes[j * fields]);
+    std::array<double, film_unknowns> change{};
+    for (std::size_t k = 0; const petsc::ReadArray& term : terms) {
+      for (const Unknown unknown : {enclosed, mass, volume})
+        change[unknown] += weights[k] * term[j * fields + unknown];
+      ++k;
+    }
+    include(size, j, &values[j * fields], change.data());
   }
   return size;
 }

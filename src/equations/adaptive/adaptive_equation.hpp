@@ -26,7 +26,7 @@ struct MeshJacobian {
 
 /// The planar or axisymmetric model on a mesh that moves within each step, by `MeshLaw`.
 /// A dot is a rate at a fixed index, so Q_t = Q̇ − ẋ Q_x, and a face passes J − ẋ h.
-class AdaptiveEquation final : public Equation {
+class AdaptiveEquation : public Equation {
  public:
   AdaptiveEquation(MPI_Comm comm, const Case& problem);
 
@@ -49,6 +49,11 @@ class AdaptiveEquation final : public Equation {
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Ledger& ledger() const { return ledger_; }
   [[nodiscard]] const MeshJacobian& jacobian() const { return jacobian_; }
+
+ protected:
+  /// For a flow with `more` unknowns of its own, after the film's. Their rows are left as they are.
+  AdaptiveEquation(MPI_Comm comm, const Case& problem, Model model,
+                   const std::vector<std::string>& more);
 
  private:
   /// One pass over the cells, which evaluates their rows and, if asked, keeps the derivatives.

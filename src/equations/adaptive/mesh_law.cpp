@@ -146,6 +146,11 @@ FirstMesh first_mesh(const Case& problem, const Field& thickness, const MeshGrou
   for (std::size_t j = 0; j <= count; ++j) {
     mesh.faces[j] = static_cast<double>(j) / static_cast<double>(count) * problem.domain.length[0];
   }
+  if (problem.domain.mesh == Mesh::uniform) {
+    for (std::size_t j = 0; j < count; ++j)
+      mesh.thickness[j] = thickness((mesh.faces[j] + mesh.faces[j + 1]) / 2, 0);
+    return mesh;
+  }
   average_thickness(mesh, thickness, round);
   // What misfit a rough profile leaves is removed by the mesh's own motion, in the first steps.
   constexpr int most_passes = 200;

@@ -5,13 +5,19 @@
 
 namespace viscofilm::adaptive {
 
-/// The rows that move the mesh, by `MeshLaw`.
+/// The rows that move the mesh, by `MeshLaw`, or that hold it still.
 class MeshRows {
  public:
-  MeshRows(const MeshLaw& law, double time, double whole_volume)
-      : law_(law), friction_(law.friction(time)), whole_volume_(whole_volume) {}
+  MeshRows(const MeshLaw& law, double time, double whole_volume, bool held)
+      : law_(law), friction_(law.friction(time)), whole_volume_(whole_volume), held_(held) {}
 
   void operator()(const auto& at) const {
+    if (held_) {
+      at.template set<enclosed>(at.sweep_rate());
+      at.template set<volume>(at.dot(volume, at.size()));
+      at.template set<load>(at.template get<load>());
+      return;
+    }
     const auto start = at.template enclosed_volume<left>() * (at.before.end ? 0.0 : 1.0);
     const auto sum_row = at.enclosed_volume() - start - at.size();
     const auto load_row = load_of(at) - at.template get<load>();
@@ -54,6 +60,7 @@ class MeshRows {
 
   MeshLaw law_;
   double friction_, whole_volume_;
+  bool held_;
 };
 
 }  // namespace viscofilm::adaptive

@@ -1,6 +1,9 @@
 #include "solver/line/adaptive_solver.hpp"
 
+#include "equations/depth/depth_equation.hpp"
 #include "petsc/log.hpp"
+#include "solver/line/block_chain.hpp"
+#include "solver/line/dense_chain.hpp"
 #include "solver/line/mesh_blocks.hpp"
 #include "solver/line/spectrum_iteration.hpp"
 
@@ -78,9 +81,63 @@ class MovingMeshSolver final : public CondensedSolver {
   std::unique_ptr<SpectrumIteration> iteration_;  // only with several terms
 };
 
+/// The same with the dense blocks of a flow that is resolved in depth.
+class DepthSolver final : public CondensedSolver {
+ public:
+  explicit DepthSolver(const depth::DepthEquation& equation)
+      : equation_(equation), fields_(equation.layout()), chain_(equation.grid(), shape()) {}
+
+  bool solve(Vec right_side, Vec solution) override {
+    static const petsc::LogEvent event("FilmSolve");
+    const petsc::LogEvent::Scope timed(event);
+    const petsc::ReadArray side(right_side);
+    const petsc::WriteArray changes(solution);
+    const std::ptrdiff_t size = fields_.size();
+    const std::ptrdiff_t width = equation_.block_width();
+    const Axis& axis = equation_.grid().x();
+    const bool leak =
+        axis.first == 0 && leaves_mass_free(equation_.problem(), equation_.jacobian().shift);
+    const std::vector<double>& found = chain_.solve([&](std::ptrdiff_t j, double* rows) {
+      equation_.dense_rows(j, rows);
+      const auto entry = [&](int row, Side whose, int column) -> double& {
+        return rows[(3 * fields_.place(row) + whose) * width + fields_.place(column)];
+      };
+      for (int row = 0; row < size; ++row) entry(row, right, side_column) = side[j * size + row];
+      if (leak && j == 0) entry(mass, own, thickness) += 1;
+    });
+    for (std::ptrdiff_t j = 0; j < axis.owned; ++j) {
+      for (int field = 0; field < size; ++field)
+        changes[j * size + field] = found[(j + 1) * width + fields_.place(field)];
+    }
+    finish_changes(equation_.jacobian(),
+                   axis.wall_after(axis.first - 1) ? 0 : found[fields_.place(transfer)], side,
+                   changes);
+    return true;
+  }
+
+  void view(PetscViewer viewer) const override {
+    petsc::check(PetscViewerASCIIPrintf(
+        viewer, "resolved in depth: direct, with dense blocks of %d\n", fields_.size()));
+  }
+
+ private:
+  [[nodiscard]] DenseChain::Shape shape() const {
+    std::vector<int> pivot_rows(fields_.size());
+    for (int field = 0; field < fields_.size(); ++field)
+      pivot_rows[fields_.place(field)] = fields_.place(pivot_row(field));
+    return {fields_.size(), equation_.block_width(), fields_.place(side_column), pivot_rows};
+  }
+
+  const depth::DepthEquation& equation_;
+  depth::Layout fields_;
+  DenseChain chain_;
+};
+
 }  // namespace
 
 std::unique_ptr<CondensedSolver> make_solver(const AdaptiveEquation& equation) {
+  if (const auto* deep = dynamic_cast<const depth::DepthEquation*>(&equation))
+    return std::make_unique<DepthSolver>(*deep);
   return std::make_unique<MovingMeshSolver>(equation);
 }
 

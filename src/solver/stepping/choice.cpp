@@ -95,7 +95,8 @@ void choose_midpoint(const Equation& equation, SolverChoice& choice) {
 
 void choose_scheme(const Equation& equation, SolverChoice& choice) {
   const Case& problem = equation.problem();
-  const bool uniform_line = problem.domain.mesh == Mesh::uniform && problem.domain.dimension() == 1;
+  const bool uniform_line = problem.domain.mesh == Mesh::uniform &&
+                            problem.domain.dimension() == 1 && !problem.fluid.resolved_in_depth();
   choice.ts = option("-ts_type")
                   .value_or(problem.has_thermal_noise() ? midpoint_type
                             : uniform_line              ? theta_type

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "viscofilm/case/case.hpp"
+
+namespace viscofilm {
+
+struct Obstacle {
+  std::string key, reason;
+};
+
+/// The first thing in a case that fluid.law: oldroyd-b has not been made for.
+std::optional<Obstacle> obstacle_to_oldroyd(const Case& problem);
+
+}  // namespace viscofilm
