@@ -17,6 +17,7 @@ constexpr std::size_t fewest_pressure_rows = 4;
 constexpr std::size_t pressure_rows = 10'000;  // so that a resolved case keeps to the limits above
 constexpr double cells = 1e11;
 constexpr double fewest_cells = 4;  // on a line
+constexpr int depth_nodes = 32;
 constexpr double frames = 100'000;
 constexpr double noise_values = 1e9;
 /// Any number is 0 or between these in size, so that its powers stay finite.

@@ -3,6 +3,7 @@
 #include <tuple>
 #include <vector>
 
+#include "case/limits.hpp"
 #include "case/text.hpp"
 
 namespace viscofilm {
@@ -10,11 +11,13 @@ namespace viscofilm {
 std::optional<Obstacle> obstacle_to_oldroyd(const Case& problem) {
   const Fluid& fluid = problem.fluid;
   const Conditions& conditions = problem.conditions;
-  const std::vector<std::tuple<bool, const char*, const char*>> limits{
+  const std::vector<std::tuple<bool, const char*, const char*>> demands{
       {problem.domain.geometry != Geometry::planar, "domain.geometry", "must be planar"},
       {problem.has_open_ends(), "domain.boundary", "must be wall or periodic"},
       {fluid.spectrum && fluid.spectrum->size() > 1, "fluid.spectrum.times",
        "must be a single mode"},
+      {fluid.depth_nodes < 2 || fluid.depth_nodes > limits::depth_nodes, "fluid.depth_nodes",
+       "must be from 2 to 32"},
       {fluid.maxwell(), fluid.spectrum ? "fluid.spectrum.shares" : "fluid.retardation_time",
        "must leave the fluid a solvent"},
       {fluid.resolved_in_depth() && problem.initial.stress != StressStart::unstressed,
@@ -29,7 +32,7 @@ std::optional<Obstacle> obstacle_to_oldroyd(const Case& problem) {
        conditions.evaporation_rate != 0 ? "evaporation.rate" : "evaporation.kelvin", "must be 0"},
       {problem.has_thermal_noise(), problem.scales.si ? "thermal.temperature" : "thermal.energy",
        "must be 0"}};
-  for (const auto& [broken, key, demand] : limits) {
+  for (const auto& [broken, key, demand] : demands) {
     if (broken)
       return Obstacle{
           key,

@@ -117,7 +117,8 @@ VISCOFILM_FLATTEN void DepthEquation::dense_rows(std::ptrdiff_t j, double* rows)
   const Scatter scatter{kept_, j, width, jacobian().shift};
   // The rows of s are free to hold those of w m, until their divergence has gone to the rows of m.
   for (int first = 0; first < nodes.count; first += simd::lanes) {
-    const NodeRows<true> at(model(), fluid_, kept_, grid().x(), j, first, jacobian().shift);
+    const NodeRows<true> at({model(), fluid_, grid().x(), upwind_share_}, kept_, j, first,
+                            jacobian().shift);
     scatter.add(row_of(fields.s()), first, nodes.count, at.rising_m());
   }
   for (int k = 0; k < nodes.count; ++k) {
@@ -145,8 +146,9 @@ VISCOFILM_FLATTEN void DepthEquation::dense_rows(std::ptrdiff_t j, double* rows)
     }
   }
   for (int first = 0; first < nodes.count; first += simd::lanes) {
-    each_row(NodeRows<true>(model(), fluid_, kept_, grid().x(), j, first, jacobian().shift), fields,
-             [&](int field, int count, const auto& row) {
+    each_row(NodeRows<true>({model(), fluid_, grid().x(), upwind_share_}, kept_, j, first,
+                            jacobian().shift),
+             fields, [&](int field, int count, const auto& row) {
                scatter.add(row_of(field), first, count, row);
              });
   }

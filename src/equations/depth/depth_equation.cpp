@@ -1,5 +1,8 @@
 #include "equations/depth/depth_equation.hpp"
 
+#include <deque>
+
+#include "case/mesh_demand.hpp"
 #include "equations/depth/depth_rows.hpp"
 #include "equations/frame_field.hpp"
 #include "petsc/log.hpp"
@@ -22,6 +25,7 @@ DepthEquation::DepthEquation(MPI_Comm comm, const Case& problem)
     : AdaptiveEquation(comm, problem, Model({}, problem.substrate, problem.gravity),
                        depth_unknowns(problem.fluid.depth_nodes)),
       fluid_(problem.fluid, problem.substrate.slip_length),
+      upwind_share_(std::min(6 * MeshDemand(problem).total() / problem.domain.cell_count(), 1.0)),
       kept_(problem.fluid.depth_nodes),
       other_(problem.fluid.depth_nodes) {}
 
@@ -68,7 +72,7 @@ VISCOFILM_FLATTEN void DepthEquation::add_rows(const DepthState& state, Vec resi
     double* rows = &all[j * fields.size()];
     std::fill(rows + Layout::slip, rows + fields.size(), 0);
     for (int first = 0; first < nodes.count; first += simd::lanes) {
-      const NodeRows<false> at(model(), fluid_, state, grid().x(), j, first, 0);
+      const NodeRows<false> at({model(), fluid_, grid().x(), upwind_share_}, state, j, first, 0);
       each_row(at, fields, [&](int field, int count, simd::Pack row) {
         for (int k = first; k < std::min(count, first + simd::lanes); ++k)
           rows[field + k] += row[k - first];
@@ -111,6 +115,46 @@ void DepthEquation::assemble(Mat jacobian) const {
           MatSetValuesBlockedStencil(jacobian, 1, &here, 1, &there, block.data(), ADD_VALUES));
     }
   }
+}
+
+double DepthEquation::conformation_change(Vec state, std::span<const Vec> vectors,
+                                          std::span<const double> weights) const {
+  const Layout fields = layout();
+  const petsc::ReadArray values(state);
+  const std::deque<petsc::ReadArray> terms(vectors.begin(), vectors.end());
+  std::vector<double> change(fields.size());
+  double largest = 0;
+  for (std::ptrdiff_t first = 0; first < values.size(); first += fields.size()) {
+    const double per_h = values[first + adaptive::volume] / values[first + adaptive::mass];
+    const auto size_of = [&](const double* cell) {
+      double size = 0;
+      for (int field = fields.s(); field < fields.size(); ++field)
+        size = std::max(size, std::abs(cell[field]) * (field < fields.m() ? 1 : per_h));
+      return size;
+    };
+    std::ranges::fill(change, 0);
+    for (std::size_t k = 0; const petsc::ReadArray& term : terms) {
+      const double weight = weights[k++];
+      for (int field = fields.s(); field < fields.size(); ++field)
+        change[field] += weight * term[first + field];
+    }
+    largest = std::max(largest, size_of(change.data()) / (1 + size_of(&values[first])));
+  }
+  return largest;
+}
+
+ChangeSize DepthEquation::subtract(Vec update, Vec state) const {
+  ChangeSize size = AdaptiveEquation::subtract(update, state);
+  size.relative =
+      std::max(size.relative, conformation_change(state, {&update, 1}, std::array{1.0}));
+  return size;
+}
+
+ChangeSize DepthEquation::measure(Vec state, std::span<const Vec> vectors,
+                                  std::span<const double> weights) const {
+  ChangeSize size = AdaptiveEquation::measure(state, vectors, weights);
+  size.relative = std::max(size.relative, conformation_change(state, vectors, weights));
+  return size;
 }
 
 std::vector<std::string> DepthEquation::frame_fields() const {

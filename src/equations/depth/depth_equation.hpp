@@ -16,6 +16,10 @@ class DepthEquation final : public adaptive::AdaptiveEquation {
   void residual(const Stage& stage, Vec residual) override;
   void linearise(const Stage& stage, double shift, Vec residual) override;
   void assemble(Mat jacobian) const override;
+  /// These also weigh the change of the conformation, whose errors h would show only too late.
+  ChangeSize subtract(Vec update, Vec state) const override;
+  [[nodiscard]] ChangeSize measure(Vec state, std::span<const Vec> vectors,
+                                   std::span<const double> weights) const override;
   [[nodiscard]] std::vector<std::string> frame_fields() const override;
   void sample(const std::string& field, Vec state, std::span<double> values) override;
 
@@ -28,9 +32,13 @@ class DepthEquation final : public adaptive::AdaptiveEquation {
   void dense_rows(std::ptrdiff_t j, double* rows) const;
 
  private:
+  /// The largest change of the conformation in any cell, beside that cell's own.
+  [[nodiscard]] double conformation_change(Vec state, std::span<const Vec> vectors,
+                                           std::span<const double> weights) const;
   void add_rows(const DepthState& state, Vec residual) const;
 
   OldroydB fluid_;
+  double upwind_share_;
   DepthState kept_, other_;
 };
 

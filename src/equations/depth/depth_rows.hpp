@@ -11,21 +11,40 @@ using adaptive::own;
 using adaptive::right;
 using adaptive::Side;
 
+/// What all the rows of a film share.
+struct Setting {
+  const Model& model;
+  const OldroydB& fluid;
+  const Axis& axis;
+  /// The share of upwind differences in the advection of the conformation. Central ones alone leave
+  /// waves behind a moving contact line. It falls as the cells' width, so the order stays 2.
+  double upwind_share;
+};
+
+auto magnitude_of(const auto& number) {
+  const simd::Pack value = dual::value_of(number);
+  return dual::chain(simd::magnitude(value), number,
+                     value > 0 ? simd::Pack{} + 1 : (value < 0 ? simd::Pack{} - 1 : value));
+}
+
 /// Oldroyd-B's rows of one cell and its right face, on a mesh that may move, with a node in each
 /// lane. With `Linearise` they are dual numbers, whose slot is side × `variables` + variable.
 template <bool Linearise>
 class NodeRows {
  public:
-  NodeRows(const Model& model, const OldroydB& fluid, const DepthState& state, const Axis& axis,
-           std::ptrdiff_t j, int first_node, double shift)
-      : model_(model),
-        fluid_(fluid),
+  NodeRows(const Setting& setting, const DepthState& state, std::ptrdiff_t j, int first_node,
+           double shift)
+      : model_(setting.model),
+        fluid_(setting.fluid),
         state_(state),
         j_(j),
         first_node_(first_node),
         shift_(shift),
-        open_before_(axis.wall_after(static_cast<PetscInt>(axis.first + j - 1)) ? 0 : 1),
-        open_after_(axis.wall_after(static_cast<PetscInt>(axis.first + j)) ? 0 : 1) {}
+        upwind_share_(setting.upwind_share),
+        open_before_(
+            setting.axis.wall_after(static_cast<PetscInt>(setting.axis.first + j - 1)) ? 0 : 1),
+        open_after_(setting.axis.wall_after(static_cast<PetscInt>(setting.axis.first + j)) ? 0
+                                                                                           : 1) {}
 
   [[nodiscard]] bool at_wall() const { return open_after_ == 0; }
 
@@ -67,8 +86,9 @@ class NodeRows {
     const auto w = between<own>(rise<own>(), rise<right>());
     const auto w_x = (rise<right>() - rise<own>()) * across;
     const auto passing = (u - get<face_speed>()) * across * 0.5;
-    const auto before = cell_diffusivity<own>() / get<cell_w>() * across;
-    const auto after = cell_diffusivity<right>() / get<cell_w, right>() * across;
+    const auto upwind = magnitude_of(passing) * upwind_share_;
+    const auto before = cell_diffusivity<own>() / get<cell_w>() * across + upwind;
+    const auto after = cell_diffusivity<right>() / get<cell_w, right>() * across + upwind;
     const auto carried = [&](const auto& last, const auto& here, const auto& next,
                              const auto& by_sigma) {
       return (next - here) * (passing - after) + (here - last) * (passing + before) + w * by_sigma;
@@ -140,7 +160,9 @@ class NodeRows {
     const auto diffusivity =
         fluid_.diffusivity(h, (get<mean_m, Before>() + get<mean_m, next_to<Before>>()) * 0.5,
                            get<mean_shear_squared, Before>() / (h * h));
-    return u * m - speed * (m - get<node_m>()) - diffusivity * slope_of<node_m, Before>();
+    return u * m - speed * (m - get<node_m>()) - diffusivity * slope_of<node_m, Before>() -
+           magnitude_of(u - speed) * (upwind_share_ / 2) *
+               (get<node_m, next_to<Before>>() - get<node_m, Before>());
   }
   [[nodiscard]] auto force() const { return model_.force<true>(slope_of<cell_p>(), 0.0); }
 
@@ -169,7 +191,7 @@ class NodeRows {
   const DepthState& state_;
   std::ptrdiff_t j_;
   int first_node_;
-  double shift_, open_before_, open_after_;
+  double shift_, upwind_share_, open_before_, open_after_;
 };
 
 /// Calls `put(field, nodes, row)` with each row of a cell that has `nodes` entries from `field` on,

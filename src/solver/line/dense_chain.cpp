@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <array>
 
+#include "case/limits.hpp"
 #include "model/pack.hpp"
 #include "petsc/ranks.hpp"
 #include "solver/line/dense_rows.hpp"
 
 namespace viscofilm {
 namespace {
+
+constexpr std::size_t most_unknowns = 8 + 4 * limits::depth_nodes;
 
 /// Rows that lie `stride` apart, each with a weight.
 struct WeightedRows {
@@ -103,19 +106,25 @@ VISCOFILM_FLATTEN void DenseChain::normalise(double* factors) {
   const auto own_block = [rows = rows_.data(), order = shape_.pivot_rows.data(),
                           width](std::ptrdiff_t k) { return rows + (3 * order[k] + 1) * width; };
   double* multipliers = multipliers_.data();
-  for (std::ptrdiff_t pivot = 0; pivot < size; ++pivot) {
-    const double* upper = own_block(pivot);
-    const double inverse = multipliers[pivot * size + pivot] = 1 / upper[pivot];
-    const std::ptrdiff_t first = (pivot + 1) / simd::lanes * simd::lanes;
-    for (std::ptrdiff_t row = pivot + 1; row < size; ++row) {
-      double* lower = own_block(row);
-      const double factor = multipliers[row * size + pivot] = lower[pivot] * inverse;
-      if (factor == 0) continue;
-      for (std::ptrdiff_t k = first; k < width; k += simd::lanes) {
-        simd::store(lower + k,
-                    simd::load<simd::Pack>(lower + k) - factor * simd::load<simd::Pack>(upper + k));
+  // A pack of columns at a time, so that the later ones are updated in registers.
+  for (std::ptrdiff_t first = 0; first < size; first += simd::lanes) {
+    const std::ptrdiff_t last = std::min(first + simd::lanes, size);
+    std::array<simd::Pack, most_unknowns> panel;
+    for (std::ptrdiff_t row = 0; row < size; ++row) {
+      auto sum = simd::load<simd::Pack>(own_block(row) + first);
+      const double* weights = multipliers + row * size;
+      for (std::ptrdiff_t k = 0; k < std::min(row, first); ++k) sum -= weights[k] * panel[k];
+      panel[row] = sum;
+    }
+    for (std::ptrdiff_t pivot = first; pivot < last; ++pivot) {
+      const simd::Pack upper = panel[pivot];
+      const double inverse = multipliers[pivot * size + pivot] = 1 / upper[pivot - first];
+      for (std::ptrdiff_t row = pivot + 1; row < size; ++row) {
+        const double factor = multipliers[row * size + pivot] = panel[row][pivot - first] * inverse;
+        panel[row] -= factor * upper;
       }
     }
+    for (std::ptrdiff_t row = 0; row < last; ++row) simd::store(own_block(row) + first, panel[row]);
   }
   const auto each_pack = [](double* to, const double* from, std::ptrdiff_t count, double factor) {
     for (std::ptrdiff_t k = 0; k < count; k += simd::lanes)
