@@ -79,24 +79,29 @@ std::optional<std::string> sensitivity_warning(const Case& resolved) {
 }  // namespace
 
 std::optional<std::string> toe_advice(const Case& resolved) {
-  const Initial& hole = resolved.initial;
-  if (hole.shape != Shape::hole) return std::nullopt;
-  // The unstable wavelengths along the side, where it is still far thinner than the film.
+  const Initial& initial = resolved.initial;
+  const bool hole = initial.shape == Shape::hole;
+  if ((!hole && initial.shape != Shape::drop) || initial.smoothing == 0) return std::nullopt;
+  // The unstable wavelengths along the toe: the first quarter of a hole's side, or the exponential
+  // tail of a drop's rounded corner.
   constexpr int samples = 400;
+  const double length = hole ? 0.25 : 30;  // in widths of the smoothing
   double waves = 0;
   for (int k = 0; k < samples; ++k) {
-    const double rise = smooth_step(0.25 * (k + 0.5) / samples - 0.5, 1);
-    const Dispersion toe({}, resolved.substrate, {},
-                         std::lerp(resolved.substrate.precursor, hole.thickness, rise));
-    waves += toe.cutoff().value_or(0) * 0.25 * hole.smoothing / samples / (2 * std::numbers::pi);
+    const double along = length * (k + 0.5) / samples;
+    const double rise =
+        hole ? initial.thickness * smooth_step(along - 0.5, 1)
+             : initial.smoothing * std::tan(radians(initial.angle)) * std::exp(-along);
+    const Dispersion toe({}, resolved.substrate, {}, resolved.substrate.precursor + rise);
+    waves +=
+        toe.cutoff().value_or(0) * length * initial.smoothing / samples / (2 * std::numbers::pi);
   }
   constexpr double few_waves = 20;
   if (waves < 2 * few_waves) return std::nullopt;
-  return text::concat("The side of the hole ends in a thin toe, which breaks into ",
-                      resolved.domain.geometry == Geometry::planar ? "ridges" : "rings",
-                      " and makes the run crawl. Set initial.smoothing to ",
-                      text::brief(hole.smoothing * few_waves / waves * resolved.scales.length, 1),
-                      " or less");
+  return text::concat(
+      hole ? "The side of the hole" : "The rounded edge of the drop",
+      " ends in a thin toe, which breaks up and makes the run crawl. Set initial.smoothing to ",
+      text::brief(initial.smoothing * few_waves / waves * resolved.scales.length, 1), " or less");
 }
 
 std::vector<std::string> start_warnings(const Case& resolved) {

@@ -12,7 +12,7 @@ namespace viscofilm {
 /// crawl.
 std::vector<std::string> start_warnings(const Case& resolved);
 
-/// If the side of a hole has a long, thin toe, which breaks up: what to do about it.
+/// If the side of a hole or a drop has a long, thin toe, which breaks up: what to do about it.
 std::optional<std::string> toe_advice(const Case& resolved);
 
 }  // namespace viscofilm

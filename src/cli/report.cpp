@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "case/oldroyd_limits.hpp"
 #include "case/text.hpp"
 #include "cli/arguments.hpp"
 #include "cli/pacer.hpp"
@@ -11,6 +12,8 @@ namespace viscofilm {
 namespace {
 
 constexpr double largest_mass_drift = 1e-9;
+constexpr double largest_conformation_defect = 0.01;
+constexpr double largest_depth_error = 0.1;
 
 std::string counted(std::uint64_t count, const std::string& thing) {
   return std::to_string(count) + " " + thing + (count == 1 ? "" : "s");
@@ -92,6 +95,26 @@ void Report::news() {
                   (could_adapt ? ", or domain.mesh: adaptive" : ""));
   }
   warn_beyond_rows();
+  warn_of_conformation();
+}
+
+void Report::warn_of_conformation() {
+  const Diagnostics& now = recorder_.latest();
+  const auto warn = [&](const std::string& fault) {
+    console_.warn("at " + time_text(integrator_.time()) + fault +
+                  ". Heights are usually far better than the stresses; check "
+                  "them with viscofilm-post converge --ladder depth");
+  };
+  if (now.conformation_defect > largest_conformation_defect && !std::exchange(told_defect_, true)) {
+    warn(
+        " the polymer's conformation is no longer positive, by more than 1% of its largest "
+        "stretch");
+  }
+  if (now.depth_error > largest_depth_error && !std::exchange(told_depth_, true)) {
+    warn(
+        " the stress is not resolved in depth, as happens at a contact line, and is uncertain by "
+        "more than 10% of its peak");
+  }
 }
 
 void Report::warn_beyond_rows() {
@@ -202,6 +225,8 @@ void Report::warn_of_strain() {
         " on. The law holds for the rest of the run"));
     return;
   }
+  Case unstressed = problem;
+  unstressed.initial.stress = StressStart::unstressed;
   // A spike at the start depends on the grid, and would hide what lasts.
   const bool later = fluid.relaxation_time * strain.later_rate > weissenberg_limit;
   const double rate = later ? strain.later_rate : events.peak_rate;
@@ -211,7 +236,9 @@ void Report::warn_of_strain() {
                        ? ""
                        : " from " + time_text(strain.from) + " to " + time_text(strain.until),
                    ": ", peak(rate, later ? strain.later_rate_time : events.peak_rate_time),
-                   ", and the law holds only well below 1", strained_modes_text(fluid, rate)));
+                   ", and the law holds only well below 1", strained_modes_text(fluid, rate),
+                   ". To see what is real, compare with fluid.law: oldroyd-b",
+                   obstacle_to_oldroyd(unstressed) ? " on a planar case that it takes" : ""));
 }
 
 void Report::closing_warnings(const Status& status) {

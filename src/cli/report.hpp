@@ -17,8 +17,8 @@ class Report {
 
   /// The grid and the solver, and what is amiss with the options; after the first step.
   void opening();
-  /// Rupture, too few cells and the ends of a table, each once. It costs nothing while there is no
-  /// news.
+  /// Rupture, too few cells or depth nodes, and the ends of a table, each once. It costs nothing
+  /// while there is no news.
   void news();
   void progress();
   void checkpoint();
@@ -29,6 +29,7 @@ class Report {
   [[nodiscard]] std::string thickness_text(double thickness) const;
   [[nodiscard]] double mass_drift() const;
   void warn_beyond_rows();
+  void warn_of_conformation();
   void warn_of_length();
   void warn_of_strain();
   void closing_warnings(const Status& status);
@@ -41,7 +42,7 @@ class Report {
   double began_;
   Instant forecast_at_;
   bool told_rupture_;
-  bool told_unresolved_ = false;
+  bool told_unresolved_ = false, told_defect_ = false, told_depth_ = false;
   std::array<bool, 2> told_beyond_rows_{false, false};  // thinner, thicker
 };
 

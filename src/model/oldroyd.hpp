@@ -7,6 +7,14 @@
 
 namespace viscofilm {
 
+/// m and n are never negative, but too few nodes can make them so. The film would then be
+/// ill-posed, and blow up; taken as zero, they relax again.
+auto positive_part(const auto& number) {
+  const auto value = dual::value_of(number);
+  const auto kept = value >= 0 ? decltype(value){} + 1 : decltype(value){};
+  return dual::chain(value * kept, number, kept);
+}
+
 /// An Oldroyd-B fluid in a long-wave film, at one height σ = z/h, for any type of number.
 ///
 /// With w = Dσ/Dt, and the conformation A seen along the lines of constant σ as m = h A_xx, s and
@@ -38,11 +46,12 @@ class OldroydB {
 
   /// `sheared` is s u_σ.
   [[nodiscard]] auto stretching(const auto& m, const auto& u_x, const auto& sheared) const {
-    return m * (u_x * 2.0 - relaxation_rate_) + sheared * 2.0;
+    return (positive_part(m) * u_x + sheared) * 2.0 - m * relaxation_rate_;
   }
   [[nodiscard]] auto shearing(const auto& h, const auto& m, const auto& s, const auto& n_excess,
                               const auto& u_sigma, const auto& w_x) const {
-    return (n_excess + 1.0) * u_sigma / h + m * w_x - s * relaxation_rate_;
+    return positive_part(n_excess + 1.0) * u_sigma / h + positive_part(m) * w_x -
+           s * relaxation_rate_;
   }
   [[nodiscard]] auto lifting(const auto& h, const auto& s, const auto& n_excess, const auto& u_x,
                              const auto& w_x) const {

@@ -41,8 +41,10 @@ def drop(dice, substrate, domain):
     height = substrate["precursor"] * dice.decades(10, 1e4)
     radius = height / (1 - math.cos(math.radians(angle)))
     base = radius * math.sin(math.radians(angle))
+    # A wider one ends in a thin toe, as `check` would say.
+    smoothing = min(base / dice.decades(10, 50), 100 * substrate["precursor"])
     start = {"shape": "drop", "radius": radius, "angle": angle,
-             "smoothing": dice.sometimes(0.6, base / dice.decades(10, 50))}
+             "smoothing": dice.sometimes(0.6, smoothing)}
     time = base**4 / (height**3 + 3 * substrate["slip_length"] * height**2)
     sides = 2 if domain["boundary"] == "periodic" else 1
     return start, sides * base * dice.uniform(2, 5), time * dice.decades(0.1, 1e8), time

@@ -101,6 +101,8 @@ void choose_scheme(const Equation& equation, SolverChoice& choice) {
                   .value_or(problem.has_thermal_noise() ? midpoint_type
                             : uniform_line              ? theta_type
                                                         : bdf_type);
+  // A moving mesh feeds the ringing of the faces' speeds into the memories.
+  if (problem.domain.mesh == Mesh::adaptive) choice.damping = 0.5;
   if (problem.has_thermal_noise()) {
     choose_midpoint(equation, choice);
   } else if (among(choice.ts, {theta_type, "theta", "cn", "beuler"})) {

@@ -115,11 +115,8 @@ SNESConvergedReason NewtonControl::judge(int iteration, const ChangeSize& local)
     contraction =
         std::max(memory.contraction * std::max(1.0, size / memory.first_size), change.relative);
   }
-  // A small update proves little while updates hardly shrink: the memories may still be far off.
-  const bool trusted =
-      contraction < 0.2 || iteration > 2 || change.relative < 100 * tolerance_.noise;
-  const bool negligible = size <= newton_share * (exact_ ? 1 : 0.1) * (trusted ? 1 : 1e-3);
-  if (negligible || (contraction < 0.2 && size * contraction / (1 - contraction) <= newton_share)) {
+  const bool negligible = size <= newton_share * (exact_ ? 1 : 0.1);
+  if (negligible || (contraction < 1 && size * contraction / (1 - contraction) <= newton_share)) {
     return SNES_CONVERGED_SNORM_RELATIVE;
   }
   return iteration > 2 && contraction > 1 ? SNES_DIVERGED_DTOL : SNES_CONVERGED_ITERATING;

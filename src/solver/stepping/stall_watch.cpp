@@ -34,7 +34,8 @@ std::string resolution_advice(const Case& problem) {
   return advice;
 }
 
-std::string likely_cause(const Case& problem, const std::string& trouble, double time) {
+std::string likely_cause(const Case& problem, const std::string& trouble, double time,
+                         double step) {
   const Conditions& conditions = problem.conditions;
   if (conditions.evaporation_rate > 0 && conditions.kelvin == 0 && trouble != linear_trouble) {
     return "The film has probably dried out somewhere: without evaporation.kelvin nothing holds "
@@ -66,6 +67,14 @@ std::string likely_cause(const Case& problem, const std::string& trouble, double
       time < problem.fluid.relaxation_time) {
     return "The polymer stress of the start tears the film where that is sharp: set "
            "initial.stress: unstressed";
+  }
+  if (problem.fluid.resolved_in_depth()) {
+    return "The stress has become too sharp for the depth nodes or the cells: raise "
+           "fluid.depth_nodes and domain.cells";
+  }
+  if (problem.fluid.elastic() && step < 1e-10 * problem.fluid.retardation_time) {
+    return "The film changes far faster than its stress relaxes, and a linear law then lets it "
+           "tear. Use fluid.law: oldroyd-b, or a shorter relaxation time";
   }
   return resolution_advice(problem);
 }
@@ -116,7 +125,7 @@ std::string StallWatch::explain_failure(TS ts) const {
   std::ostringstream message;
   message.precision(2);
   message << trouble << " with steps of " << step * problem_.scales.time << ". ";
-  message << likely_cause(problem_, trouble, time_);
+  message << likely_cause(problem_, trouble, time_, step);
   return message.str();
 }
 
