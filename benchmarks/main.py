@@ -9,6 +9,7 @@ import peers
 import physics_study
 import release
 import scaling
+import solver_study
 import surface_study
 
 PARTS: dict[str, Callable[[Path], None]] = {
@@ -33,6 +34,10 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "modes": physics_study.modes,
     "wetting": physics_study.wetting_laws,
     "release": release.against_release,
+    "release-large": release.large_against_release,
+    "options": solver_study.options_files,
+    "start": solver_study.start_up,
+    "oldroyd": solver_study.oldroyd_film,
 }
 
 

@@ -61,3 +61,36 @@ def against_release(_: Path) -> None:
         print_table("Against version 1.0.0",
                     ["run", "steps then and now", "relative change of the last height",
                      "seconds then", "seconds now", "now over then"], rows(Path(folder)))
+
+
+MILLION = THROUGH_RUPTURE | {"domain.cells": 1_000_000, "output.times": "[]"}
+#: The θ-scheme takes thousands of steps to rupture, and each costs the same.
+EARLY = {"domain.cells": 1_000_000, "output.times": "[]", "time.end": 4e4}
+#: Two of the six wavelengths a side of cases/spinodal.yaml, through rupture.
+SPINODAL = {"domain.length": 48, "domain.cells": 512, "time.end": 600, "output.every": 0}
+LARGE_TRIALS = {
+    "a line of 1e6 cells, θ-scheme": Trial("film", EARLY),
+    "a line of 1e6 cells through rupture, BDF": Trial("film", MILLION, BDF),
+    "the same on two ranks": Trial("film", MILLION, BDF, ranks=2),
+    "a spinodal film on 512² cells": Trial("spinodal", SPINODAL),
+    "a spreading drop on 512² cells": Trial(DROP, {"domain.cells": 512}),
+}
+
+
+def large_against_release(_: Path) -> None:
+    """Large lines and surfaces against version 1.0.0: time and memory."""
+    released = build_release()
+
+    def rows(folder: Path) -> Iterator[list[Any]]:
+        for name, trial in LARGE_TRIALS.items():
+            old, new = best_of([trial.by(released), trial], folder, 2)
+            idle = trial.having({"domain.cells": 64, "time.end": 1e-6}).run(folder).memory
+            yield [name, f"{old.steps}, {new.steps}", f"{abs(new.h_max / old.h_max - 1):.0e}",
+                   old.seconds, new.seconds, f"{old.seconds / new.seconds:.2f}",
+                   ", ".join(f"{(run.memory - idle) / run.cells:.0f}" for run in (old, new))]
+
+    with tempfile.TemporaryDirectory() as folder:
+        print_table("Large grids against version 1.0.0",
+                    ["run", "steps then and now", "relative change of the last height",
+                     "seconds then", "seconds now", "times as fast", "bytes a cell then and now"],
+                    rows(Path(folder)))

@@ -16,6 +16,8 @@ class Timing:
     newton: int
     cells: int
     h_max: float
+    krylov: int
+    memory: float
 
     @property
     def nanoseconds(self) -> float:
@@ -47,7 +49,8 @@ class Trial:
         with viscofilm.open(output) as result:
             attrs = result.attrs
             return Timing(float(attrs["solve_seconds"]), attrs["steps"], attrs["newton_iterations"],
-                          result[-1].h.size, result.series["h_max"][-1])
+                          result[-1].h.size, result.series["h_max"][-1],
+                          attrs["krylov_iterations"], attrs["peak_memory_bytes"])
 
 
 def best_of(trials: Sequence[Trial], folder: Path, rounds: int = 3) -> list[Timing]:

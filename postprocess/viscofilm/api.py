@@ -169,16 +169,14 @@ def converge(case: Case, ladder: str = "cells", folder: Name | None = None, *,
              values: Sequence[float] | None = None, settings: Mapping[str, Any] | None = None,
              options: str | Sequence[Any] = (), ranks: int = 1,
              jobs: int | None = None) -> dict[str, "Estimate"]:
-    """Refines the cells or the tolerance. Returns for each measurement its value, error, order and
-    verdict. Raises SolverError unless three runs complete."""
-    from .study.convergence import Ladder, convergence
+    """Refines the cells, the tolerance or the depth. Returns for each measurement its value, error
+    (NaN if withheld), order and verdict. Raises SolverError unless three runs complete."""
+    from .study.convergence import Ladder, climb
 
     with _study(case, folder, settings, options, ranks, jobs) as (base, runner):
         rungs = Ladder(ladder, levels, ratio, None if values is None else list(values))
-        runs = rungs.runs(base, runner.solver.resolve(base.case, base.settings))
-        runner.complete(list(runs.values()))
+        runs, found, _ = climb(rungs, base, runner)
         runner.raise_if_interrupted()
-        found = convergence(runs, ladder == "cells")
         if not found.estimates:
             raise SolverError("; ".join(found.notes))
         for note in [*runs[found.rungs[-1]].warnings(), *found.notes]:

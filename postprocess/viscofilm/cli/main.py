@@ -21,8 +21,9 @@ COMMANDS = {
     "rheology": "fit a relaxation spectrum to a sweep of G' and G''",
     "fit": "adjust keys of a case to measured profiles or maps",
     "sweep": "run a case for several values of its keys, or with several solvers",
-    "converge": "run a case on a ladder of grids or tolerances, and extrapolate",
+    "converge": "run a case on a ladder of grids, tolerances or depths, and extrapolate",
     "paper": "run and draw the studies of the paper, and check its claims",
+    "laws": "compare the paper's film and drops under the linear laws and Oldroyd-B",
 }
 INTERRUPTED = 130
 

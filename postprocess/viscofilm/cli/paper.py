@@ -11,6 +11,7 @@ from ..paper import claims, plan
 from ..paper.figures import FIGURES, REDUCED_FIGURES
 from ..paper.study import Study
 from ..solver import SOLVER_FAILURE, STOPPED
+from ..study.runner import Runner
 from ..study.runs import Run
 from . import shared, studies
 
@@ -32,15 +33,20 @@ def declare(parser: argparse.ArgumentParser) -> None:
     studies.declare_runner(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
-    runner = studies.runner(arguments)
-    folder = arguments.folder or Path("paper-quick" if arguments.quick else "paper")
+def common_run(folder: Path, arguments: argparse.Namespace, runner: Runner) -> Run:
+    """What all the runs of a plan share."""
     case = folder / "runs" / "common.yaml"
     case.parent.mkdir(parents=True, exist_ok=True)
     with replacing(case) as draft:
         draft.write_text(plan.CASE)
-    base = Run(case.parent, "", case, {},
+    return Run(case.parent, "", case, {},
                tuple(arguments.petsc) or runner.solver.high_order_options())
+
+
+def run(arguments: argparse.Namespace) -> int:
+    runner = studies.runner(arguments)
+    folder = arguments.folder or Path("paper-quick" if arguments.quick else "paper")
+    base = common_run(folder, arguments, runner)
     scope, resolutions = ((plan.QUICK, QUICK_RESOLUTIONS) if arguments.quick
                           else (plan.FULL, RESOLUTIONS))
     plans = [plan.Plan(base, scope, arguments.mesh, *each) for each in resolutions]

@@ -12,7 +12,7 @@ from ..result import Result
 from ..selection import chosen_frames
 from ..solver import Solver
 from ..surface import charts, maps
-from . import contact_line, dispersion, overview, profiles, series, spacetime, style
+from . import contact_line, dispersion, inside, overview, profiles, series, spacetime, style
 from .finishing import finish
 
 #: The kinds of picture, with the flags that each takes. Without --kind, the first that takes all
@@ -25,6 +25,7 @@ KINDS = {
     "droplets": (),
     "contact-line": ("fit_times",),
     "dispersion": (),
+    "inside": ("times", "after_rupture", "xlim"),
 }
 SURFACE_KINDS = {
     "overview": (),
@@ -35,7 +36,7 @@ SURFACE_KINDS = {
     "spectrum": ("times", "after_rupture"),
     "dispersion": (),
 }
-SINGLE = ("overview", "spacetime")
+SINGLE = ("overview", "spacetime", "inside")
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,9 @@ def _figure(kind: str, results: Sequence[Result], request: Request) -> Figure:
         return overview.figure(results[0])
     if kind == "spacetime":
         return spacetime.figure(results[0], request.xlim, request.since_rupture)
+    if kind == "inside":
+        frames = chosen_frames(results[0], request.times, request.after_rupture)
+        return inside.figure(frames or [inside.most_stretched(results[0])], request.xlim)
     if kind == "droplets":
         return series.droplets_figure(results)
     if kind == "contact-line":

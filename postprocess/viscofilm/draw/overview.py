@@ -6,12 +6,16 @@ from matplotlib.figure import Figure
 
 from ..measure.summary import is_drop
 from ..result import Result
-from . import profiles, series, style
+from . import inside, profiles, series, style
 
 
 def figure(result: Result) -> Figure:
-    picture = style.new_figure(9, 5.6)
-    axes = picture.subplot_mosaic([["whole"] * 3, ["near", "left", "right"]])
+    deep = "depth_nodes" in result.attrs
+    picture = style.new_figure(9, 8 if deep else 5.6)
+    axes = picture.subplot_mosaic([["whole"] * 3, *[["inside"] * 3] * deep,
+                                   ["near", "left", "right"]])
+    if deep:
+        inside.draw(axes["inside"], inside.most_stretched(result))
     curves = profiles.over_time(profiles.telling_frames(result))
     profiles.draw_with_close_up(axes["whole"], axes["near"], curves)
     axes["whole"].legend(ncol=2 if len(curves) > 3 else 1)

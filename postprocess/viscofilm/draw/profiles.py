@@ -66,10 +66,10 @@ def points(frame: Frame, span: Span, field: str = "h") -> tuple[Array, Array]:
     """What to draw of a field. Past a wall or a periodic end, h and p continue as they must.
     The film is drawn on its substrate."""
     profile, span = frame.profile, computed(frame.result, span)
-    if field in ("h", "pressure", SUBSTRATE):
+    if field in ("h", "pressure", SUBSTRATE) or field.startswith(("tau_xx", "tau_zz")):
         values = profile.h + frame.substrate if field == "h" else frame[field]
         return style.thinned(*replace(profile, h=values).window(*span))
-    x = profile.faces[1:]
+    x = profile.x if field.startswith(("tau_", "u_")) else profile.faces[1:]
     inside = (x >= span[0]) & (x <= span[1])
     return style.thinned(x[inside], frame[field][inside])
 

@@ -119,7 +119,8 @@ def ladder_figure(rungs: Sequence[float], sizes: Sequence[float], xlabel: str,
     picture, panels = style.panels(len(columns))
     for axes, (name, values) in zip(panels, columns.items()):
         estimate = estimates[name]
-        axes.set_title(f"{style.symbol(name)} = {estimate.value:.8g} ± {estimate.error:.2g}\n"
+        bar = ", no error bar" if np.isnan(estimate.error) else f" ± {estimate.error:.2g}"
+        axes.set_title(f"{style.symbol(name)} = {estimate.value:.8g}{bar}\n"
                        + (f"order {estimate.order:.2f}" if estimate.verdict == "asymptotic"
                           else textwrap.fill(estimate.verdict, 40)), fontsize=8)
         if estimate.verdict == "asymptotic":

@@ -11,6 +11,7 @@ from scipy.stats import linregress
 
 from ..profile import Array
 from ..result import Result
+from .droplets import RUPTURED
 from .materials import longest_relaxation_time
 
 SAMPLES_PER_DECADE = 200
@@ -31,12 +32,23 @@ class Motion:
     relaxation_time: float = 0
 
 
+def _ages(result: Result, origin: float) -> Array:
+    """From the steps, if rupture comes so late that the time itself no longer resolves them."""
+    series = result.series
+    if origin > 0 and "dt" in series:
+        ruptured = series["h_min"] <= RUPTURED * result.precursor
+        steps = series["dt"] * np.maximum.accumulate(ruptured)
+        if np.spacing(origin) > 1e-3 * steps[ruptured].min(initial=np.inf):
+            return np.asarray(np.cumsum(steps) - steps[ruptured.argmax()] / 2)
+    return series["time"] - origin
+
+
 def contact_line_motion(result: Result) -> Motion | None:
     """Nothing on a surface, or if the run is too short."""
     if "contact_line" not in result.series:
         return None
     origin = 0.0 if isnan(result.rupture_time) else result.rupture_time
-    age = result.series["time"] - origin
+    age = _ages(result, origin)
     known = (age > 0) & (np.diff(age, prepend=-np.inf) > 0) & np.isfinite(
         result.series["contact_line"] + result.series["dynamic_angle"])
     if known.sum() < 5:
@@ -60,12 +72,17 @@ def contact_line_motion(result: Result) -> Motion | None:
 def rest_angle(motion: Motion) -> float:
     """The final angle if the line has come to rest, else NaN.
 
-    It lies below θe, by more the thicker the precursor is against the drop. At rest means that the
-    angle changed by less than a hundredth of its range over the last half of the time.
+    It lies below θe, by more the thicker the precursor is against the drop. At rest means that over
+    the last half of the time the angle and the place changed by less than a hundredth of their
+    ranges, and the angle by less than 0.2% of itself.
     """
-    halfway = np.interp((motion.origin + motion.time[-1]) / 2, motion.time, motion.angle)
-    at_rest = abs(motion.angle[-1] - halfway) < 0.01 * np.ptp(motion.angle)
-    return float(motion.angle[-1]) if at_rest else nan
+    def late_change(values: Array) -> float:
+        halfway = np.interp((motion.origin + motion.time[-1]) / 2, motion.time, values)
+        return float(abs(values[-1] - halfway))
+
+    turns = late_change(motion.angle) >= min(0.01 * np.ptp(motion.angle), 0.002 * motion.angle[-1])
+    moves = late_change(motion.position) > 0.01 * np.ptp(motion.position)
+    return nan if turns or moves else float(motion.angle[-1])
 
 
 @dataclass(frozen=True)

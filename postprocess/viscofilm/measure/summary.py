@@ -9,7 +9,8 @@ from ..surface import HeightMap, morphology
 from .contact_line import contact_line_motion, cox_voinov, rest_angle
 from .droplets import RUPTURED, count_secondary, find_droplets
 from .film import WEISSENBERG_LIMIT, find_hole, growth_rate, strain
-from .materials import leaves_its_table
+from .interior import conformation_notes
+from .materials import leaves_its_table, longest_relaxation_time
 
 
 def is_drop(result: Result) -> bool:
@@ -89,20 +90,36 @@ def measurements(result: Result, fit_times: tuple[float, float] | None = None) -
             for name, value in values.items() if np.isfinite(value)}
 
 
+def _strain_notes(result: Result) -> list[str]:
+    strained = strain(result)
+    if not strained.strained or "depth_nodes" in result.attrs:
+        return []
+    first, last = strained.strained
+    law = f"{result.setting('fluid.law', 'linear')} constitutive law"
+    time = "the longest relaxation time ×" if result.setting("fluid.spectrum") else "λ1"
+    facts = (f"{time} max|h_t/h| reaches {strained.weissenberg:.3g} at t = {strained.time:.7g}, "
+             f"and passes {WEISSENBERG_LIMIT} between t = {first:.7g} and {last:.7g}")
+    if last < min(longest_relaxation_time(result), result.series["time"][-1] / 2):
+        return [f"the start strains the {law} briefly: {facts}"]
+    return [f"the {law} is strained: {facts}; compare with fluid.law: oldroyd-b"]
+
+
+def _unwrapping_notes(result: Result) -> list[str]:
+    motion = contact_line_motion(result) if result.periodic[0] else None
+    if (motion is None or 0 <= motion.position[-1] <= result.length[0]
+            or not has_contact_line(result) or result.has_thermal_noise):
+        return []
+    return ["contact_line is unwrapped: it counts every pass through the periodic domain, in "
+            f"which it lies at {motion.position[-1] % result.length[0]:.6g}"]
+
+
 def warnings(result: Result) -> list[str]:
     """What a reader of the measurements must know."""
     notes = []
     if result.status != "complete":
         reason = result.attrs.get("status_reason")
         notes.append(f"the run's status is '{result.status}'" + (f": {reason}" if reason else ""))
-    strained = strain(result)
-    if strained.strained:
-        first, last = strained.strained
-        time = "the longest relaxation time ×" if result.setting("fluid.spectrum") else "λ1"
-        notes.append(f"the {result.setting('fluid.law', 'linear')} constitutive law is strained: "
-                     f"{time} max|h_t/h| reaches "
-                     f"{strained.weissenberg:.3g} at t = {strained.time:.7g}, and passes "
-                     f"{WEISSENBERG_LIMIT} between t = {first:.7g} and {last:.7g}")
+    notes += [*_strain_notes(result), *conformation_notes(result), *_unwrapping_notes(result)]
     if isnan(result.precursor):
         notes.append("the case has no precursor to tell wet ground from dry, so holes and contact "
                      "lines are not measured")

@@ -10,7 +10,7 @@ from ..study.runs import Run
 #: Every run sets its own keys on top of this.
 CASE = "substrate: {exponents: [3, 2]}\ndomain: {geometry: planar, boundary: wall}\n"
 
-PRINTED, REDUCED = "linear", "reduced"  # the values of fluid.law
+PRINTED, REDUCED, OLDROYD = "linear", "reduced", "oldroyd-b"  # the values of fluid.law
 RETARDATION = 0.01
 LONGER_RETARDATION = 0.1
 FILM_END = 4e5
@@ -77,6 +77,8 @@ class Plan:
     refinement: float
     tolerance: float
     law: str = PRINTED
+    film_stress: str = "at-rest"
+    depth_nodes: int = 6
 
     def reduced(self) -> "Plan":
         """The paper's own studies under the reduced law, without those that are added here."""
@@ -85,9 +87,11 @@ class Plan:
 
     def _run(self, label: str, relaxation: float, retardation: float,
              settings: dict[str, Any]) -> Run:
-        # A Newtonian fluid is the same under both laws, which therefore share its run.
+        # A Newtonian fluid is the same under all laws, which therefore share its run.
         if self.law != PRINTED and relaxation:
             label, settings = f"{self.law} {label}", {"fluid.law": self.law, **settings}
+            if self.law == OLDROYD:
+                settings["fluid.depth_nodes"] = self.depth_nodes
         return replace(self.base, label=f"{label} x{self.refinement:g}", settings={
             "fluid.relaxation_time": f"{relaxation:g}",
             "fluid.retardation_time": f"{min(retardation, relaxation):g}",
@@ -133,7 +137,7 @@ class Plan:
                  and relaxation in (0, *scope.jeffreys, *scope.pictured))
         delays = np.geomspace(5, 6.5e4, scope.delays)[::1 if drawn else 4]
         settings = {
-            "initial.thickness": 1, "initial.amplitude": 0.01, "initial.stress": "at-rest",
+            "initial.thickness": 1, "initial.amplitude": 0.01, "initial.stress": self.film_stress,
             "substrate.precursor": 0.01, "substrate.contact_angle": 45,
             "substrate.slip_length": f"{slip:g}", "domain.wavelengths": 0.5,
             **self._film_resolution(relaxation), "time.end": FILM_END,

@@ -17,7 +17,7 @@ ORDERS = (0.1, 12.0)
 @dataclass(frozen=True)
 class Estimate:
     value: float  # extrapolated if the ladder is asymptotic, else that of the finest rung
-    error: float
+    error: float  # NaN if it is withheld
     order: float  # observed on the three finest rungs; NaN if there is none
     doubt: str  # why the ladder is not in the asymptotic range; empty if it is
 
