@@ -86,6 +86,22 @@ def test_rest_angle(result_of):
     assert np.isnan(measure.rest_angle(early))
 
 
+@pytest.mark.parametrize("line, angle", [
+    (lambda t: 2 + 0.01 * t, lambda t: 20 - 5 * np.exp(-t)),
+    (lambda t: 2 - np.exp(-t), lambda t: 1 / (t + 0.01)**(2 / 3) + 0.1)], ids=["slides", "wets"])
+def test_a_drop_that_still_moves_has_no_rest_angle(result_of, line, angle):
+    t = np.geomspace(1e-3, 1e3, 500)
+    series = {"time": t, "contact_line": line(t), "dynamic_angle": angle(t)}
+    assert "rest_angle" not in measure.measurements(result_of(series=series, case=DROP))
+
+
+def test_an_unwrapped_contact_line_is_named(result_of):
+    t = np.linspace(0, 100, 2001)
+    result = result_of(series={"time": t, "contact_line": (0.53 * t) % 20}, case=DROP,
+                       boundary="periodic")
+    assert any("unwrapped" in note and "lies at 13" in note for note in measure.warnings(result))
+
+
 @pytest.mark.parametrize("fluid, warned", [
     ({}, True), ({"relaxation_time": 1}, False), ({"retardation_time": 10}, False)])
 def test_warning_of_a_strained_law(result_of, fluid, warned):

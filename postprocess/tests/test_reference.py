@@ -19,6 +19,8 @@ def compare(program, repository, capsys):
     ("adaptive", ["dewetting_0_0_0", "dewetting_20_0.01_0", "drops_30_15_5_15_0.01"], 21),
     ("uniform", ["reduced_8_0.01_0"], 7),
     ("adaptive", ["reduced_8_0.01_0"], 7),
+    ("uniform", ["oldroyd_0.*"], 13),
+    ("adaptive", ["oldroyd_0.*", "oldroyd_1_*_20_0.01"], 16),
 ])
 def test_rows_are_within_their_tolerance(compare, mesh, runs, values):
     status, printed = compare("--mesh", mesh, "--only", *runs)

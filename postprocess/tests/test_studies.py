@@ -186,3 +186,17 @@ def test_a_ladder_of_grids_finds_second_order_and_the_reference_value(post, case
     # From the independent solver of tests/reference.
     assert abs(float(h_max["value"]) - 0.1289218) < min(float(h_max["error"]), 5e-7)
     assert Path("film-converge/converge.png").is_file()
+
+
+def test_the_error_bar_of_a_ladder_of_grids_covers_the_time_error(post, case):
+    post("converge", case, "--set", "domain.cells=200", "--set", "time.tolerance=1e-3",
+         "--measure", "h_max", "-j", 1)
+    h_max, = (row for row in table("film-converge/converge.csv") if row["measurement"] == "h_max")
+    miss = abs(float(h_max["value"]) - 0.1289218)
+    assert 1e-6 < miss < float(h_max["error"]) < 10 * miss
+
+
+def test_error_bars_are_withheld_if_the_time_error_is_unknown(post, case):
+    post("converge", case, "--set", "domain.cells=16", "--levels", 3, "-j", 1,
+         "--", "-ts_adapt_type", "none", "-ts_dt", 25)
+    assert {row["error"] for row in table("film-converge/converge.csv")} <= {"", "nan"}

@@ -94,10 +94,6 @@ void read_item(const Key& key, const YamlNode& node, const std::string& folder, 
       return;
     }
   }
-  if (key.name == "fluid.law" && text::fold(spelling).starts_with("oldroyd")) {
-    refuse(key, node, "oldroyd-b is not built in this version. Use ", text::join(words, " or "),
-           ".");
-  }
   if (key.type == Type::word) {
     refuse(key, node, "must be one of ", text::join(words, ", "), "; not ", text::quote(node.text),
            ".", text::suggestion(node.text, words));

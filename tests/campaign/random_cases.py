@@ -71,12 +71,16 @@ def step(dice, substrate, domain):
     return start, length, time * dice.decades(10, 1e4), time
 
 
-def fluid_of(dice, time):
+def fluid_of(dice, time, substrate):
     """Its relaxation time is up to that in which the film changes."""
     if dice.random() < 0.35:
         return {}
     longest = time * dice.decades(1e-4, 1)
     law = dice.sometimes(0.15, "reduced", "linear")
+    if law == "reduced":
+        # Beyond the paper's strain, its contact line sheds hundreds of droplets, which takes hours.
+        slope = math.radians(max(substrate["contact_angle"], 10))
+        longest = min(longest, 500 * substrate["precursor"] / slope**3)
     if dice.random() < 0.8:
         return {"law": law, "relaxation_time": longest,
                 "retardation_time": longest * dice.decades(0.01, 1)}
@@ -92,7 +96,7 @@ def random_case(seed):
     substrate = substrate_of(dice)
     shape = dice.choices([film, drop, hole, step], [4, 4, 1.5, 0.5])[0]
     initial, domain["length"], end, time = shape(dice, substrate, domain)
-    case = {"fluid": fluid_of(dice, time), "substrate": substrate, "domain": domain,
+    case = {"fluid": fluid_of(dice, time, substrate), "substrate": substrate, "domain": domain,
             "initial": initial, "time": {"end": end, "tolerance": dice.decades(1e-7, 1e-3)}}
     if case["fluid"]:
         at_rest = [] if "spectrum" in case["fluid"] else ["at-rest"]

@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Runs every row of the reference tables through the solver, and prints the deviations.
 
-The tables come from an independent solver built on SUNDIALS IDA, extrapolated from two grids; all
-but their last digit can be trusted. The exit status is 1 if a value is outside its tolerance.
+The tables come from independent solvers, those of the linear laws from one built on SUNDIALS IDA;
+all but their last digit can be trusted.
+The exit status is 1 if a value is outside its tolerance.
 """
 
 import argparse
@@ -28,10 +29,13 @@ from viscofilm.study.runs import Run  # noqa: E402
 
 RUPTURE_TOLERANCE = 20
 RELATIVE_TOLERANCE = 0.005
+OLDROYD_TOLERANCES = {"rupture_time": 1e-4, "h_at_crest": 0.002, "h_at_trough": 0.002}
 KEYS = {"relaxation_time": "fluid.relaxation_time", "retardation_time": "fluid.retardation_time",
         "slip_length": "substrate.slip_length", "stress": "initial.stress",
         "initial_angle": "initial.angle", "contact_angle": "substrate.contact_angle",
-        "length": "domain.length"}
+        "length": "domain.length", "thickness": "initial.thickness",
+        "precursor": "substrate.precursor", "amplitude": "initial.amplitude"}
+AFTER_RUPTURE = "rupture+"
 #: Solver options for the tables that need more than the defaults; their case files say why.
 OPTIONS = {"reduced": ("-ts_type", "film_bdf")}
 
@@ -67,6 +71,10 @@ def thin_film(result: viscofilm.Result, time: float) -> dict[str, float]:
     return {"h_at_crest": thickness(frame, 0), "h_at_trough": thickness(frame, half)}
 
 
+def oldroyd(result: viscofilm.Result, time: float) -> dict[str, float]:
+    return {"rupture_time": result.rupture_time, **thin_film(result, time)}
+
+
 def drops(result: viscofilm.Result, time: float) -> dict[str, float]:
     return {name: result.series.at(name, time)
             for name in ("h_max", "contact_line", "dynamic_angle")}
@@ -74,7 +82,7 @@ def drops(result: viscofilm.Result, time: float) -> dict[str, float]:
 
 Measure = Callable[[viscofilm.Result, float], dict[str, float]]
 TABLES: dict[str, Measure] = {"dewetting": dewetting, "reduced": reduced, "thin_film": thin_film,
-                              "drops": drops}
+                              "drops": drops, "oldroyd": oldroyd}
 
 
 @dataclass
@@ -95,13 +103,20 @@ def checks() -> list[Check]:
             name = "_".join([table, *settings.values()])
             found.setdefault(name, Check(name, table, settings)).rows.append(row)
     for check in found.values():
-        if times := [row["time"] for row in check.rows if "time" in row]:
+        times = [row["time"] for row in check.rows if "time" in row]
+        if times and times[0].startswith(AFTER_RUPTURE):
+            check.settings |= {"time.end": 4e5, "time.stop_at": "rupture",
+                               "output.after_rupture": f"[{times[0].removeprefix(AFTER_RUPTURE)}]"}
+        elif times:
             check.settings |= {"time.end": times[-1], "output.times": f"[{', '.join(times)}]"}
     return list(found.values())
 
 
-def judge(quantity: str, value: float, expected: float) -> tuple[str, bool]:
+def judge(table: str, quantity: str, value: float, expected: float) -> tuple[str, bool]:
     """The deviation as text, and whether it is allowed."""
+    if table == "oldroyd":
+        deviation = value / expected - 1
+        return f"{deviation:+.1e}", abs(deviation) <= OLDROYD_TOLERANCES[quantity]
     if quantity == "rupture_time":
         return f"{value - expected:+.1f}", abs(value - expected) <= RUPTURE_TOLERANCE
     if quantity.startswith("secondary"):
@@ -116,9 +131,12 @@ def compare(check: Check, run: Run) -> list[list[Any]]:
     lines = []
     with viscofilm.open(run.result) as result:
         for row in check.rows:
-            measured = TABLES[check.table](result, float(row.get("time", "nan")))
-            for quantity in (column for column in row if column != "time"):
-                deviation, allowed = judge(quantity, measured[quantity], float(row[quantity]))
+            time = row.get("time", "nan")
+            origin = result.rupture_time if time.startswith(AFTER_RUPTURE) else 0
+            measured = TABLES[check.table](result, origin + float(time.removeprefix(AFTER_RUPTURE)))
+            for quantity in (column for column in row if column != "time" and row[column]):
+                deviation, allowed = judge(check.table, quantity, measured[quantity],
+                                           float(row[quantity]))
                 lines.append([check.name, row.get("time", ""), quantity, measured[quantity],
                               row[quantity], deviation, "ok" if allowed else "FAILED"])
     return lines

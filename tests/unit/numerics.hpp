@@ -69,6 +69,11 @@ struct LinearisedStart {
   LinearisedStart(std::unique_ptr<Equation> solved, const Field& thickness, double step_shift = 20)
       : shift(step_shift), equation(std::move(solved)) {
     equation->start(thickness, state);
+    relinearise();
+  }
+
+  /// After a change of the state.
+  void relinearise() {
     check(VecWAXPY(offset, 1, scattered(equation->grid(), 0.001, 1), state));
     equation->linearise(stage(state), shift, residual);
     check(DMCreateMatrix(equation->grid().dm(), matrix.out()));

@@ -4,6 +4,7 @@
 
 #include "equations/extremes.hpp"
 #include "petsc/log.hpp"
+#include "solver/condensed_solver.hpp"
 #include "solver/line/line_sweeps.hpp"
 
 namespace viscofilm {
@@ -298,7 +299,7 @@ class LineNewtonOf final : public LineNewton {
 
 std::unique_ptr<LineNewton> make_line_newton(const Equation& equation) {
   const auto* line = dynamic_cast<const LineEquation*>(&equation);
-  if (line == nullptr || !line->ledger().empty()) return nullptr;
+  if (line == nullptr || !is_built_in(equation) || !line->ledger().empty()) return nullptr;
   return line->model().with_flow([&]<class Flow>(const Flow& flow) -> std::unique_ptr<LineNewton> {
     if constexpr (Flow::several_terms) {
       return nullptr;

@@ -32,7 +32,9 @@ double on_ladder(double step) {
 Multistep::Multistep(const SolverChoice& choice, Equation& equation, Jacobian& jacobian,
                      NewtonControl& newton, History& history)
     : OwnScheme(choice, equation, jacobian),
-      start_decay(equation.start_memory().empty() ? 0 : equation.problem().fluid.retardation_time),
+      start_decay(equation.start_memory().empty() || !is_built_in(equation)
+                      ? 0
+                      : equation.problem().fluid.retardation_time),
       newton_(newton),
       history_(history),
       variable_order_(choice.ts == bdf_type),

@@ -80,7 +80,8 @@ TEST(SpectrumKeys, AnOverrideReplacesTheOtherKindOfFluid) {
 TEST(SpectrumKeys, RefusesWithTheCause) {
   const std::string many = text::join(std::vector<std::string>(33, "1"), ", ");
   const std::vector<std::pair<Overrides, std::string>> refusals{
-      {{"fluid.law=Oldroyd-B"}, "oldroyd-b is not built"},
+      {{"fluid={law: Oldroyd-B, spectrum: {times: [1, 2], shares: [0.1, 0.1]}}"},
+       "must be a single mode"},
       {{"fluid={relaxation_time: 1, spectrum: {times: 1, shares: 1}}"},
        "fluid.spectrum.times or fluid.relaxation_time, not both"},
       {{"fluid={spectrum: {times: 1, shares: 1}, retardation_time: 1}"},

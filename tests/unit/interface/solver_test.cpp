@@ -137,4 +137,11 @@ TEST(Interface, DiagnosticsCombine) {
   EXPECT_EQ(combine_over_ranks(PETSC_COMM_WORLD, share, 1).contact_line, 6);
 }
 
+TEST(Interface, DiagnosticsBindToEightNames) {
+  const auto [mass, energy, h_min, h_max, rate, line, angle, jump] =
+      Diagnostics{1, 2, 3, 4, 5, 6, 7, 8};
+  EXPECT_EQ((std::array{mass, energy, h_min, h_max, rate, line, angle, jump}),
+            (std::array<double, 8>{1, 2, 3, 4, 5, 6, 7, 8}));
+}
+
 }  // namespace

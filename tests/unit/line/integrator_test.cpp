@@ -116,6 +116,21 @@ TEST(Options, EveryAllowedSolverGivesTheSameFilm) {
   }
 }
 
+TEST(Integrator, FusedIterationEqualsTheSeparatePasses) {
+  for (const Overrides& regime : line_regimes()) {
+    SCOPED_TRACE(testing::PrintToString(regime));
+    const Case problem =
+        small_film(regime + Overrides{"domain.cells=3301", "domain.wavelengths=1"});
+    Simulation fused(problem, "-ts_adapt_type none -ts_dt 0.002");
+    Simulation separate(problem, "-snes_max_it 12");
+    for (int step = 0; step < 4; ++step) {
+      fused.integrator.step();
+      separate.integrator.step();
+    }
+    EXPECT_LT(mismatch(fused.integrator.state(), separate.integrator.state()), 1e-6);
+  }
+}
+
 TEST(Options, WrongChoicesAreRefusedWithTheReason) {
   const std::vector<std::pair<std::string, std::string>> refusals{
       {"-ts_type rosw", "mass matrix"},
@@ -124,10 +139,10 @@ TEST(Options, WrongChoicesAreRefusedWithTheReason) {
       {"-ts_type film_bdf -ts_bdf_order 7", "between 1 and 5"},
       {"-ts_max_time 5", "time.end"},
       {"-ts_adapt_type none", "-ts_dt"},
-      {"-snes_type nrichardson", "round-off"},
-      {"-snes_fd_color 1", "periodic"},
+      {"-snes_type fas", "coarser grid"},
+      {"-ts_dt -1", "not between"},
       {"-ksp_type cg", "not symmetric"},
-      {"-pc_type asm -ksp_rtol 0.1", "rough solve"},
+      {"-pc_type lu -dm_mat_type sbaij", "not symmetric"},
       {"-pc_type lux", "lux"}};
   const Case problem = small_film({"domain.boundary=periodic", "domain.wavelengths=1"});
   for (const auto& refusal : refusals) {
@@ -148,7 +163,7 @@ TEST(Options, RenamedOnesWorkByEitherName) {
 TEST(Options, CorrectionsAreNoted) {
   EXPECT_TRUE(Simulation(small_film({})).integrator.notes().empty());
   for (const std::string options :
-       {"-ts_type cn", "-snes_rtol 1e-3", "-pc_type sor -ksp_type preonly"}) {
+       {"-ts_type cn", "-snes_rtol 1e-3", "-pc_type ilu -ksp_type preonly", "-pc_type sor"}) {
     EXPECT_EQ(Simulation(small_film({}), options).integrator.notes().size(), 1U) << options;
   }
 }

@@ -42,6 +42,42 @@ TEST(Physics, JacobianMatchesDifferencesAndTheSolverMatchesLu) {
   }
 }
 
+TEST(Physics, FacesOfANearlyEmptyCellHaveTheirSlopes) {
+  const auto pitted = [](double x, double) {
+    return std::fmod(x, 1.2) < 0.2 ? 0.01 : 0.5 + 0.02 * x;
+  };
+  for (const Overrides& grid : {line_grid, surface_grid}) {
+    const LinearisedStart system(make_equation(PETSC_COMM_WORLD, film_on(grid)), pitted, 2000);
+    EXPECT_LT(system.jacobian_mismatch(), 1e-5);
+    const auto side = scattered(system.equation->grid(), 1, 3);
+    EXPECT_LT(mismatch(solve_condensed(system, side), system.solve_by_lu(side)),
+              10 * precision_of(system.equation->problem()));
+  }
+}
+
+TEST(Physics, OldroydJacobianMatchesDifferencesAndTheSolverMatchesLu) {
+  const Overrides oldroyd{"fluid.law=oldroyd-b", "initial.stress=unstressed", "domain.cells=24",
+                          "time.end=20"};
+  const Overrides ring{"domain.boundary=periodic", "gravity.strength=0.7", "gravity.tilt=130",
+                       "substrate.slip_length=0.1", "fluid.depth_nodes=10"};
+  for (const Overrides& grid : {line_grid, adaptive_grid, line_grid + ring, adaptive_grid + ring}) {
+    SCOPED_TRACE(testing::PrintToString(grid));
+    const Case problem = film_on(grid + oldroyd);
+    auto system = wavy_start(problem, 20);
+    // A stretched polymer, away from the kinks where it would cease to be positive.
+    const auto stresses = scattered(system.equation->grid(), 0.3, 4);
+    const int nodes = problem.fluid.depth_nodes;
+    for (int field = 0; field < 8 + nodes; ++field) check(VecStrideSet(stresses, field, 0));
+    check(VecAXPY(system.state, 1, stresses));
+    for (int node = 0; node < nodes; ++node)
+      check(VecStrideSet(system.state, 8 + 3 * nodes + node, 1 + 0.1 * node));
+    system.relinearise();
+    EXPECT_LT(system.jacobian_mismatch(), 1e-6);
+    const auto side = scattered(system.equation->grid(), 1, 3);
+    EXPECT_LT(mismatch(solve_condensed(system, side), system.solve_by_lu(side)), 1e-7);
+  }
+}
+
 TEST(Physics, AZeroShiftIsValid) {
   for (const Overrides& grid : all_grids()) {
     for (const bool source : {true, false}) {

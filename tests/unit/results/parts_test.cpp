@@ -25,17 +25,33 @@ TEST(FrameTimes, RiseToTheEndAndNeverOutnumberThePlan) {
                       .first_time = end / 1000};
     FrameTimes times(problem);
     const auto planned = times.count_after(0);
-    times.set_rupture(end * (1 + up_to(9)) / 10);
+    times.set_rupture({0, end * (1 + up_to(9)) / 10});
 
     std::uint64_t count = 0;
     double time = 0;
-    for (double next = 0; std::isfinite(next = times.next_after(time)); time = next, ++count) {
+    for (double next = 0; std::isfinite(next = times.next_after({time}).rounded());
+         time = next, ++count) {
       ASSERT_GT(next - time, 1e-9 * end) << "trial " << trial;
     }
     EXPECT_EQ(time, end);
     EXPECT_LE(count, planned) << "trial " << trial;
     EXPECT_GE(count, problem.output.frames);
   }
+}
+
+TEST(FrameTimes, FollowARuptureMoreCloselyThanTheTimeIsRounded) {
+  Case problem;
+  problem.time.end = 1e19;
+  problem.output.after_rupture = {0.5, 1, 40};
+  FrameTimes times(problem);
+  const Instant rupture{1e18, 3};
+  times.set_rupture(rupture);
+  Instant frame = rupture;
+  for (const double delay : problem.output.after_rupture) {
+    frame = times.next_after(frame);
+    EXPECT_EQ(frame - rupture, delay);
+  }
+  EXPECT_EQ(times.next_after(frame).rounded(), 1e19);
 }
 
 TEST(LocateZero, FindsASteepCrossingInAFewCalls) {

@@ -55,7 +55,7 @@ class KnownSystem {
 
   /// Floats hold these coefficients exactly.
   [[nodiscard]] BlockStencil::Cell cell_at(int i, int j) const {
-    const BlockStencil::FaceCoupling face{.tension = 1, .mobility = mobility};
+    const BlockStencil::FaceCoupling<double> face{.tension = 1, .mobility = mobility};
     return {.face = {face, face},
             .storage = storage_ * (1 + i % 3),
             .drain = drain_ * (1 + j % 2),

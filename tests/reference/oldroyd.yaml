@@ -1,0 +1,4 @@
+# Half of an Oldroyd-B film. oldroyd.csv, from a solver with the same form in depth, gives the rest.
+fluid: {law: oldroyd-b}
+domain: {wavelengths: 0.5}
+initial: {shape: film, wavenumber: fastest}
