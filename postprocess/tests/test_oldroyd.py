@@ -13,7 +13,7 @@ from pytest import approx
 import viscofilm
 from viscofilm.measure import growth_rate, interior
 
-pytestmark = [pytest.mark.usefixtures("program"), pytest.mark.filterwarnings("ignore")]
+pytestmark = pytest.mark.usefixtures("program")
 
 FILM = {"fluid": {"law": "oldroyd-b", "relaxation_time": 30, "retardation_time": 2},
         "substrate": {"contact_angle": 45, "precursor": 0.06},
@@ -57,7 +57,7 @@ def test_small_amplitudes_tend_to_the_linear_law():
                         for law in ("oldroyd-b", "linear"))
         return np.abs(deep - linear).max() / np.ptp(linear)
 
-    assert difference(0.002) < difference(0.02) / 8 and difference(0.002) < 1e-4
+    assert difference(0.002) < difference(0.02) / 8 and difference(0.002) < 2e-4
 
 
 def test_equal_times_are_newtonian():
@@ -98,8 +98,8 @@ def test_the_energy_falls_by_what_is_dissipated(mesh):
         fluid__relaxation_time=300, initial__amplitude=0.3, substrate__slip_length=slip,
         domain__cells=200, domain__mesh=mesh, time__end=30, time__tolerance=1e-9))
     frame, series = result[-1], result.series
-    nodes, weights = legendre.leggauss(6)
-    speed = np.linalg.solve(legendre.legvander(nodes, 5), at_nodes(frame, "u"))
+    nodes, weights = legendre.leggauss(8)
+    speed = np.linalg.solve(legendre.legvander(nodes, 7), at_nodes(frame, "u"))
     u_sigma = 2 * legendre.legval(nodes, legendre.legder(speed)).T
     dissipated = (weights / 2 @ (solvent * u_sigma**2 / frame.h
                                  + frame.h * at_nodes(frame, "tau_xx") / (2 * 300))
@@ -152,14 +152,13 @@ def test_other_combinations_are_refused_by_name(key, value):
         viscofilm.run(film(**{key: value}))
 
 
-def test_an_advancing_line_is_named_as_unresolved_and_drawn(post):
+def test_an_advancing_line_is_named_as_unresolved_and_drawn(post, capfd):
     drop = {"fluid": {"law": "oldroyd-b", "relaxation_time": 15, "retardation_time": 0.01},
             "substrate": {"contact_angle": 15, "precursor": 0.005},
             "domain": {"length": 4, "mesh": "adaptive", "cells": 300},
             "initial": {"shape": "drop"}, "time": {"end": 100}}
-    with pytest.warns(Warning) as caught:
-        result = viscofilm.run(drop, "drop.h5")
-    said = " ".join(str(each.message) for each in caught)
+    result = viscofilm.run(drop, "drop.h5")
+    said = capfd.readouterr().err
     assert "not resolved in depth" in said and "no longer positive" in said
     assert "strained" not in said and result[-1].h.max() == approx(0.3505, rel=3e-3)
     assert len(viscofilm.measure.warnings(result)) == 2

@@ -26,19 +26,18 @@ auto continued(const Domain& domain, const Start& start) {
 }
 
 std::optional<Jump> jump_within(const Case& resolved, const auto& h, double from, double to) {
-  double left = h(from);
-  double right = h(to);
+  const double left = h(from);
+  const double right = h(to);
   const double whole = std::abs(right - left);
   const double thicker = std::max(left, right);
-  // A slope loses half its rise with each halving, and a jump keeps it.
-  for (int halving = 0; halving < 30 && std::abs(right - left) > 0.75 * whole; ++halving) {
+  // Where h passes the middle of its rise, and whether a third of that is too steep.
+  const double middle_h = (left + right) / 2;
+  for (int halving = 0; halving < 40; ++halving) {
     const double middle = (from + to) / 2;
-    const double value = h(middle);
-    const bool in_first = std::abs(value - left) > std::abs(right - value);
-    (in_first ? to : from) = middle;
-    (in_first ? right : left) = value;
+    ((h(middle) < middle_h) == (left < middle_h) ? from : to) = middle;
   }
-  if (std::abs(right - left) < steepest_slope * (to - from)) return std::nullopt;
+  const double reach = whole / (6 * steepest_slope);
+  if (std::abs(h(to + reach) - h(from - reach)) < whole / 3) return std::nullopt;
   // Capillarity levels the second of these within a fraction of the relaxation time.
   const double width =
       starts_unstressed(resolved)

@@ -80,7 +80,7 @@ std::vector<Key> declare_keys() {
                    "the frame-invariant one, which is resolved across the film.",
    .store = [](Case& c, In v) { c.fluid.law = chosen<Law>(laws, v.words[0]); }},
   {.name = "fluid.depth_nodes", .type = Type::integer, .range = {.low = 2, .high = limits::depth_nodes},
-   .fallback = "6", .when = "fluid.law", .is = "oldroyd-b",
+   .fallback = "8", .when = "fluid.law", .is = "oldroyd-b",
    .description = "The heights in the film at which the flow and the stress are solved for.",
    .store = [](Case& c, In v) { c.fluid.depth_nodes = static_cast<int>(one(v)); }},
   {.name = "fluid.relaxation_time", .range = not_negative, .unit = Unit::time, .fallback = "0",

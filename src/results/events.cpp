@@ -34,10 +34,14 @@ void require_known_law(const Case& problem, double time, const Diagnostics& now)
   if (!problem.substrate.disjoining || (now.h_min >= thinnest && now.h_max <= thickest)) return;
   const double outside = now.h_min < thinnest ? now.h_min : now.h_max;
   const Scales& scales = problem.scales;
-  throw SolverFailure(text::concat(
-      "at t = ", time * scales.time, " the film reaches h = ", outside * scales.length,
-      ", but substrate.disjoining_pressure could be tabulated only from ", thinnest * scales.length,
-      " to ", thickest * scales.length, ". Give a law that stays finite and continuous there"));
+  throw SolverFailure(
+      text::concat("at t = ", time * scales.time, " the film reaches h = ", outside * scales.length,
+                   ", but substrate.disjoining_pressure could be tabulated only from ",
+                   thinnest * scales.length, " to ", thickest * scales.length,
+                   problem.wetting.has_precursor || now.h_min >= thinnest
+                       ? ". Give a law that stays finite and continuous there"
+                       : ". It has no precursor: add a short-range repulsion, or end the run "
+                         "sooner with substrate.precursor and time.stop_at: rupture"));
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
 #include "solver/condensed_solver.hpp"
 
-#include "equations/depth/depth_equation.hpp"
 #include "petsc/options.hpp"
 #include "solver/line/adaptive_solver.hpp"
 #include "solver/line/line_blocks.hpp"
@@ -46,12 +45,6 @@ std::unique_ptr<CondensedSolver> with_ledger(const auto& equation,
 }
 
 }  // namespace
-
-bool is_built_in(const Equation& equation) {
-  const std::type_info& type = typeid(equation);
-  return type == typeid(LineEquation) || type == typeid(SurfaceEquation) ||
-         type == typeid(adaptive::AdaptiveEquation) || type == typeid(depth::DepthEquation);
-}
 
 bool has_condensed_solver(const Equation& equation) {
   return dynamic_cast<const FixedGridEquation*>(&equation) != nullptr ||

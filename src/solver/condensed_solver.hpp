@@ -35,8 +35,6 @@ inline bool leaves_mass_free(const Case& problem, double shift) {
   return shift == 0 && problem.keeps_mass();
 }
 
-/// False also for an equation that derives from one of ours, and so may have other rows.
-bool is_built_in(const Equation& equation);
 /// False for an equation of the user's own.
 bool has_condensed_solver(const Equation& equation);
 /// Whether options replace the direct solver of a uniform line, or the multigrid of a surface.

@@ -7,7 +7,6 @@ The exit status is 1 if any bar that is not withheld misses the truth.
 import argparse
 import random
 import sys
-import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -75,7 +74,6 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=40)
     counts, widths = Counter(), []
-    warnings.simplefilter("ignore")
     for seed in range(parser.parse_args().cases):
         ladder, case = random_study(seed)
         rough, truth = spectral_truth(case, 24), spectral_truth(case, 36)

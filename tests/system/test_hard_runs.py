@@ -82,7 +82,8 @@ def test_petsc_s_own_scheme_passes_a_late_rupture(run):
 
 @pytest.mark.parametrize("ranks, keys", [
     (1, {}), (2, {}), (1, dict(domain__geometry="axisymmetric")),
-    (1, dict(domain__boundary="periodic", domain__length=10))])
+    # Nothing holds this drop in place, so round-off moves it in steps beyond 1e12.
+    (1, dict(domain__boundary="periodic", domain__length=10, time__end=1e14))])
 def test_steps_keep_growing_at_rest(run, ranks, keys):
     result, _ = run("""
         substrate: {contact_angle: 15, precursor: 0.005}

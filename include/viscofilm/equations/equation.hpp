@@ -2,6 +2,7 @@
 
 #include <limits>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <tuple>
@@ -21,6 +22,8 @@ struct Stage {
   Vec offset = nullptr;
   double scale = 0;
   double weight = 1;
+  /// The factor of J₀, if the scheme has its own in place of e^(−t/λ2).
+  std::optional<double> start_decay{};
 
   /// For a derivative that is given as a vector.
   static Stage with_rate(double time, Vec state, Vec rate) { return {time, state, rate, -1, 0}; }
@@ -28,6 +31,20 @@ struct Stage {
   template <class Real>
   [[nodiscard]] Real rate(Real value, Real offset_value) const {
     return scale * (weight * value - offset_value);
+  }
+
+  /// A structured binding takes the first five members, as programs for version 1.0 expect.
+  template <std::size_t Index>
+  [[nodiscard]] const auto& get() const& {
+    return std::get<Index>(std::tie(time, state, offset, scale, weight));
+  }
+  template <std::size_t Index>
+  [[nodiscard]] auto& get() & {
+    return std::get<Index>(std::tie(time, state, offset, scale, weight));
+  }
+  template <std::size_t Index>
+  [[nodiscard]] auto&& get() && {
+    return std::move(get<Index>());
   }
 };
 
@@ -115,3 +132,8 @@ struct std::tuple_size<viscofilm::ChangeSize> : std::integral_constant<std::size
 
 template <std::size_t Index>
 struct std::tuple_element<Index, viscofilm::ChangeSize> : std::type_identity<double> {};
+template <>
+struct std::tuple_size<viscofilm::Stage> : std::integral_constant<std::size_t, 5> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, viscofilm::Stage>
+    : std::tuple_element<Index, std::tuple<double, Vec, Vec, double, double>> {};

@@ -31,7 +31,7 @@ struct Fluid {
   double retardation_time = 0;  // λ2; with a spectrum, its shortest retardation time
   Law law = Law::linear;
   std::optional<std::vector<MaxwellMode>> spectrum{};
-  int depth_nodes = 6;  // for Oldroyd-B
+  int depth_nodes = 8;  // for Oldroyd-B
 
   [[nodiscard]] bool elastic() const { return relaxation_time > retardation_time; }
   [[nodiscard]] bool maxwell() const { return elastic() && retardation_time == 0; }

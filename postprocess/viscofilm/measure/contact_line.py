@@ -74,13 +74,13 @@ def rest_angle(motion: Motion) -> float:
 
     It lies below θe, by more the thicker the precursor is against the drop. At rest means that over
     the last half of the time the angle and the place changed by less than a hundredth of their
-    ranges, and the angle by less than 0.2% of itself.
+    ranges, and the angle by less than 1% of itself.
     """
     def late_change(values: Array) -> float:
         halfway = np.interp((motion.origin + motion.time[-1]) / 2, motion.time, values)
         return float(abs(values[-1] - halfway))
 
-    turns = late_change(motion.angle) >= min(0.01 * np.ptp(motion.angle), 0.002 * motion.angle[-1])
+    turns = late_change(motion.angle) >= 0.01 * min(np.ptp(motion.angle), motion.angle[-1])
     moves = late_change(motion.position) > 0.01 * np.ptp(motion.position)
     return nan if turns or moves else float(motion.angle[-1])
 

@@ -19,13 +19,20 @@ std::vector<std::string> depth_unknowns(int nodes) {
   return names;
 }
 
+/// The waves behind a contact line grow with the e-folds of thickness across it.
+double upwind_share_of(const Case& problem) {
+  const MeshDemand demand(problem);
+  const double e_folds = std::log1p(demand.height / problem.substrate.precursor);
+  return std::min(e_folds * e_folds / 4 * demand.total() / problem.domain.cell_count(), 1.0);
+}
+
 }  // namespace
 
 DepthEquation::DepthEquation(MPI_Comm comm, const Case& problem)
     : AdaptiveEquation(comm, problem, Model({}, problem.substrate, problem.gravity),
                        depth_unknowns(problem.fluid.depth_nodes)),
       fluid_(problem.fluid, problem.substrate.slip_length),
-      upwind_share_(std::min(6 * MeshDemand(problem).total() / problem.domain.cell_count(), 1.0)),
+      upwind_share_(upwind_share_of(problem)),
       kept_(problem.fluid.depth_nodes),
       other_(problem.fluid.depth_nodes) {}
 

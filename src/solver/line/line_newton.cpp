@@ -4,7 +4,6 @@
 
 #include "equations/extremes.hpp"
 #include "petsc/log.hpp"
-#include "solver/condensed_solver.hpp"
 #include "solver/line/line_sweeps.hpp"
 
 namespace viscofilm {
@@ -75,7 +74,10 @@ class LineNewtonOf final : public LineNewton {
     const petsc::LogEvent::Scope timed(event);
     const std::ptrdiff_t cells = equation_.grid().owned_cells();
     const std::vector<Vec> start_memory = equation_.start_memory();
-    const double decay = start_memory.empty() ? 0 : equation_.model().start_flux_decay(stage.time);
+    const double decay =
+        start_memory.empty()
+            ? 0
+            : stage.start_decay.value_or(equation_.model().start_flux_decay(stage.time));
     std::optional<petsc::ReadArray> start_flux;
     if (decay > 0) start_flux.emplace(start_memory[0]);
     const petsc::WriteArray state(stage.state);
@@ -298,8 +300,9 @@ class LineNewtonOf final : public LineNewton {
 }  // namespace
 
 std::unique_ptr<LineNewton> make_line_newton(const Equation& equation) {
-  const auto* line = dynamic_cast<const LineEquation*>(&equation);
-  if (line == nullptr || !is_built_in(equation) || !line->ledger().empty()) return nullptr;
+  // An equation that derives from ours may have other rows.
+  if (typeid(equation) != typeid(LineEquation) || !equation.problem().keeps_mass()) return nullptr;
+  const auto* line = static_cast<const LineEquation*>(&equation);
   return line->model().with_flow([&]<class Flow>(const Flow& flow) -> std::unique_ptr<LineNewton> {
     if constexpr (Flow::several_terms) {
       return nullptr;

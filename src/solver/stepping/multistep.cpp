@@ -32,9 +32,7 @@ double on_ladder(double step) {
 Multistep::Multistep(const SolverChoice& choice, Equation& equation, Jacobian& jacobian,
                      NewtonControl& newton, History& history)
     : OwnScheme(choice, equation, jacobian),
-      start_decay(equation.start_memory().empty() || !is_built_in(equation)
-                      ? 0
-                      : equation.problem().fluid.retardation_time),
+      start_decay(equation.start_memory().empty() ? 0 : equation.problem().fluid.retardation_time),
       newton_(newton),
       history_(history),
       variable_order_(choice.ts == bdf_type),
@@ -77,8 +75,8 @@ bool Multistep::attempt(TS ts, bool repeated) {
   const double stage_time = last ? ts->max_time : ts->ptime + step;
 
   const Combination prediction = predict(step);
-  const Stage stage{start_decay.time_for(formula_, time_base + stage_time), history_.trial(),
-                    offset_, formula_.shift};
+  const Stage stage{time_base + stage_time,     history_.trial(), offset_, formula_.shift, 1,
+                    start_decay.after(formula_)};
   if (line_newton_) {
     solve_on_line(ts, stage, prediction);
   } else {

@@ -36,7 +36,9 @@ class OwnScheme {
   /// For TSAdapt: the error of the last attempt in tolerances, and its order.
   virtual std::pair<double, int> estimate_error(double step) = 0;
   [[nodiscard]] Stage stage_at(Vec state) const {
-    return {stage_.time, state, stage_.offset, stage_.scale};
+    Stage stage = stage_;
+    stage.state = state;
+    return stage;
   }
 
   const SolverChoice& choice_;

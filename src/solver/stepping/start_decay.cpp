@@ -1,7 +1,5 @@
 #include "solver/stepping/start_decay.hpp"
 
-#include <cmath>
-
 namespace viscofilm {
 namespace {
 
@@ -13,13 +11,13 @@ StartDecay::StartDecay(double retardation_time) : retardation_time_(retardation_
   if (retardation_time > 0) past_.assign(highest_order + 1, 1);
 }
 
-double StartDecay::time_for(const StepFormula& formula, double time) {
-  if (past_.empty()) return time;
+std::optional<double> StartDecay::after(const StepFormula& formula) {
+  if (past_.empty()) return std::nullopt;
   // The rate is −factor/Λ, now and in the last step.
   double known = formula.carry * past_[0] / retardation_time_;
   for (std::size_t k = 0; k < formula.points; ++k) known += formula.rate[k] * (past_[k] - past_[0]);
   trial_ = (formula.shift * past_[0] - known) / (formula.shift + 1 / retardation_time_);
-  return trial_ > least_decay ? -retardation_time_ * std::log(trial_) : time;
+  return trial_ > least_decay ? std::optional(trial_) : std::nullopt;
 }
 
 void StartDecay::accept() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -16,9 +17,8 @@ class StartDecay {
   /// Without a Λ there is nothing to follow.
   explicit StartDecay(double retardation_time = 0);
 
-  /// The time at which the exact factor has the value that this step gives it. Once the factor no
-  /// longer matters, that is `time`.
-  double time_for(const StepFormula& formula, double time);
+  /// At the end of a step; nothing once the factor no longer matters.
+  std::optional<double> after(const StepFormula& formula);
   /// The last step that was asked about has been accepted.
   void accept();
 

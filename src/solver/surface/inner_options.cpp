@@ -12,6 +12,7 @@ using petsc::check;
 namespace {
 
 constexpr int coarsest_cells = 100;
+constexpr int coarsest_line = 16;
 
 }  // namespace
 
@@ -82,8 +83,10 @@ std::vector<LevelAxes> hierarchy_of(const Grid& grid, double drift, const InnerS
   std::vector<LevelAxes> levels{finest_axes(grid)};
   const auto enough = [&] {
     const auto& [x, y] = levels.back();
-    return given == PETSC_TRUE ? std::ssize(levels) >= wanted
-                               : std::int64_t{x.cells()} * y.cells() <= coarsest_cells;
+    return given == PETSC_TRUE
+               ? std::ssize(levels) >= wanted
+               : std::int64_t{x.cells()} * y.cells() <=
+                     (grid.domain().dimension() == 1 ? coarsest_line : coarsest_cells);
   };
   while (!enough()) {
     auto coarser = coarser_axes(levels.back(), drift);

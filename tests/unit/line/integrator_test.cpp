@@ -119,8 +119,8 @@ TEST(Options, EveryAllowedSolverGivesTheSameFilm) {
 TEST(Integrator, FusedIterationEqualsTheSeparatePasses) {
   for (const Overrides& regime : line_regimes()) {
     SCOPED_TRACE(testing::PrintToString(regime));
-    const Case problem =
-        small_film(regime + Overrides{"domain.cells=3301", "domain.wavelengths=1"});
+    const Case problem = small_film(
+        regime + Overrides{"domain.cells=3301", "initial.wavenumber=1", "domain.wavelengths=1"});
     Simulation fused(problem, "-ts_adapt_type none -ts_dt 0.002");
     Simulation separate(problem, "-snes_max_it 12");
     for (int step = 0; step < 4; ++step) {
