@@ -51,10 +51,11 @@ def start_up(_: Path) -> None:
             return time.perf_counter() - began
         return min(once() for _ in range(10))
 
-    # A run of a missing case starts and ends MPI and PETSc, and does nothing else.
+    # Both commands refuse this case at once, but only `run` starts MPI and PETSc first.
+    refused = (ROOT / "cases/film.yaml", "--set", "domain.cells=0")
     print_table("Seconds to start and end, best of 10",
-                ["version", "the program alone (--version)", "with MPI and PETSc"],
-                ([name, seconds(program, "--version"), seconds(program, "run", "no-such.yaml")]
+                ["version", "without MPI", "with MPI and PETSc"],
+                ([name, seconds(program, "check", *refused), seconds(program, "run", *refused)]
                  for name, program in (("1.0.0", build_release()), ("now", PROGRAM))))
 
 

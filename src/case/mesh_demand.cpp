@@ -54,11 +54,12 @@ MeshDemand::MeshDemand(const Case& resolved) {
   contact_lines = 2.6 * std::log1p(height / resolved.substrate.precursor) * features;
   // Under the reduced law a receding rim can fill its hole with a row of droplets.
   if (resolved.fluid.law == Law::reduced && resolved.fluid.elastic() && !drop) contact_lines *= 7;
+  if (resolved.fluid.resolved_in_depth()) cheap = 16;
 }
 
 double MeshDemand::default_cells() const {
   // Within 0.5% for a long film, and 0.1% where that costs nothing.
-  return 10 * std::ceil(2 * (total() + std::min(total(), 40.0)));
+  return 10 * std::ceil(2 * (total() + std::min(total(), cheap)));
 }
 
 }  // namespace viscofilm

@@ -12,6 +12,7 @@ struct MeshDemand {
   double contact_lines = 0;
   double relief = 0;  // the range of the substrate's height
   double topography = 0;
+  double cheap = 40;  // so much of the total can have its cells doubled at no cost that matters
 
   explicit MeshDemand(const Case& resolved);
 
