@@ -31,7 +31,7 @@ class OldroydB {
         modulus_((1 - solvent_) / fluid.relaxation_time),
         relaxation_rate_(1 / fluid.relaxation_time),
         slip_length_(slip_length),
-        diffusion_(std::max(0.125 / fluid.depth_nodes, 1.0 / 64) / fluid.depth_nodes) {}
+        diffusion_(0.25 / (fluid.depth_nodes * fluid.depth_nodes)) {}
 
   [[nodiscard]] auto shear_stress(const auto& h, const auto& u_sigma, const auto& s) const {
     return u_sigma / h * solvent_ + s * modulus_;
@@ -59,8 +59,8 @@ class OldroydB {
   }
 
   /// With finitely many nodes, short waves grow without bound. A diffusion of m, s and n along x
-  /// stops that, and falls with their number. An advancing contact line needs it to fall no faster
-  /// than 1/nodes. The means are over the depth.
+  /// stops that, and falls with the square of their number. Half of it is too little for fine
+  /// grids. The means are over the depth.
   [[nodiscard]] auto diffusivity(const auto& h, const auto& mean_m,
                                  const auto& mean_u_sigma_squared) const {
     const auto square = h * mean_m * mean_u_sigma_squared;

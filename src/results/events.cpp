@@ -44,10 +44,22 @@ void require_known_law(const Case& problem, double time, const Diagnostics& now)
                          "sooner with substrate.precursor and time.stop_at: rupture"));
 }
 
+/// What follows such a loss is a numerical blow-up, in ever shorter steps.
+void require_conformation(const Case& problem, double time, const Diagnostics& now) {
+  if (!(now.conformation_defect > 1)) return;
+  throw SolverFailure(text::concat(
+      "at t = ", time * problem.scales.time,
+      " the polymer's conformation is more negative than it is stretched anywhere, since the "
+      "stress "
+      "is too sharp for its depth nodes. A larger fluid.retardation_time or substrate.slip_length "
+      "blunts it, and fewer cells or fluid.depth_nodes damp it"));
+}
+
 }  // namespace
 
 void Events::note(const Case& problem, double time, double step, const Diagnostics& now) {
   require_known_law(problem, time, now);
+  require_conformation(problem, time, now);
   const double rate = now.max_relative_rate;
   if (rate > peak_rate) {
     peak_rate = rate;

@@ -14,7 +14,7 @@ from . import shared, studies
 from .paper import common_run
 
 #: Refinement of the grid, tolerance and depth nodes. The first is drawn.
-RESOLUTIONS = ((2, 1e-7, 12), (1, 1e-6, 8))
+RESOLUTIONS = ((1.5, 3e-7, 10), (1, 1e-6, 6))
 QUICK_RESOLUTIONS = ((0.25, 1e-3, 4),)
 
 
