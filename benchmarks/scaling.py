@@ -10,10 +10,10 @@ from scaling_model import FAST_MESSAGE_SECONDS, line_efficiency
 from viscofilm.draw import style
 from viscofilm.study.extrapolation import extrapolate
 
-#: Passes over 32 bytes a cell in a step of one iteration, reads and writes. Predictor 6 (BDF of
-#: order 5: 8), residual 4, clearing the update 1, the two sweeps 5, update 3, diagnostics 2.
-BYTES_MOVED = {"": 21 * 32, BDF: 23 * 32}
-BYTES_HELD = {"": 9 * 32, BDF: 11 * 32}
+#: Passes over 32 bytes a cell in a step of one iteration, reads and writes. The first sweep with
+#: the predictor 6 (BDF of order 5: 8), the second sweep 3, diagnostics 2.
+BYTES_MOVED = {"": 11 * 32, BDF: 13 * 32}
+BYTES_HELD = {"": 8 * 32, BDF: 10 * 32}
 
 
 def iteration_cost(_: Path) -> None:

@@ -10,11 +10,13 @@ std::optional<double> Forecast::note(double seconds, double advance, double time
   const double pace =
       std::exchange(advance_, 0) / (seconds - std::exchange(stretch_began_, seconds));
   stretch_ends_ = 2 * seconds;
-  const bool quickens = pace > 1.5 * std::exchange(last_pace_, pace);
+  const double before = std::exchange(last_pace_, pace);
+  const bool quickens = pace > 1.5 * before;
+  // A sudden drop is usually a rupture, after which the steps grow again.
+  const bool dropped = pace < before / 30;
+  const bool just_dropped = !std::exchange(dropped_, dropped) && dropped;
   const double rest = time_left / pace;
-  // The first seconds are often those of a rupture, after which the steps grow again.
-  const double far_longer = (seconds < 15 ? 3000 : 30) * seconds;
-  if (quickens || rest < far_longer || rest < 10 * told_) return std::nullopt;
+  if (quickens || just_dropped || rest < 30 * seconds || rest < 10 * told_) return std::nullopt;
   return told_ = rest;
 }
 

@@ -18,6 +18,7 @@ class Forecast {
   double advance_ = 0;    // in this stretch
   double last_pace_ = 0;  // model time in a second
   double told_ = 0;
+  bool dropped_ = false;  // the pace, in the last stretch
 };
 
 }  // namespace viscofilm

@@ -69,11 +69,11 @@ FINDINGS: dict[str, tuple[Callable[[Study], float], str]] = {
     f"radius of the hole {HOLE_AGE} after rupture, over a Newtonian film's, λ1 = 10": (
         lambda study: _hole_radius(plan.MAIN_RELAXATION, study) / _hole_radius(0, study), ".3f"),
     **{f"lead of the spreading drop's contact line at t = {time}": (
-        partial(_lead, "spreading", "contact_line", time), ".4f") for time in (10, 100)},
+        partial(_lead, "spreading", "contact_line", time), ".4f") for time in (1, 10)},
     "its dynamic angle less the Newtonian one at t = 10, in degrees": (
         partial(_lead, "spreading", "dynamic_angle", 10), ".2f"),
-    "lag of the receding drop's contact line at t = 100": (
-        partial(_lead, "receding", "contact_line", 100), ".4f"),
+    **{f"lag of the receding drop's contact line at t = {time}": (
+        partial(_lead, "receding", "contact_line", time), ".4f") for time in (10, 100)},
 }
 
 
