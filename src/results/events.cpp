@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "case/oldroyd_limits.hpp"
 #include "case/text.hpp"
 #include "viscofilm/model/constitutive.hpp"
 #include "viscofilm/model/dispersion.hpp"
@@ -47,12 +48,10 @@ void require_known_law(const Case& problem, double time, const Diagnostics& now)
 /// What follows such a loss is a numerical blow-up, in ever shorter steps.
 void require_conformation(const Case& problem, double time, const Diagnostics& now) {
   if (!(now.conformation_defect > 1)) return;
-  throw SolverFailure(text::concat(
-      "at t = ", time * problem.scales.time,
-      " the polymer's conformation is more negative than it is stretched anywhere, since the "
-      "stress "
-      "is too sharp for its depth nodes. A larger fluid.retardation_time or substrate.slip_length "
-      "blunts it, and fewer cells or fluid.depth_nodes damp it"));
+  throw SolverFailure(text::concat("at t = ", time * problem.scales.time,
+                                   " the polymer's conformation is more negative than it is "
+                                   "stretched anywhere, since the stress is too sharp. ",
+                                   sharp_stress_remedy));
 }
 
 }  // namespace

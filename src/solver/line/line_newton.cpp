@@ -270,7 +270,8 @@ class LineNewtonOf final : public LineNewton {
           ahead.fetch<fields>(tile, k);
           Memories<Real> memory_rows;
           const LineRows<Real> rows = walk.next(k, memory_rows);
-          if constexpr (Flow::kinds > 0) faces[k] = {rows.face, memory_rows};
+          if constexpr (Flow::kinds > 0)
+            faces[k] = {static_cast<const FaceStateOf<Real>&>(rows.face), memory_rows};
           return rows;
         },
         [&](std::ptrdiff_t k, const BlockOf<Real>& change, const auto& change_of) {

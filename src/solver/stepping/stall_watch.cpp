@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "case/oldroyd_limits.hpp"
 #include "case/start_warnings.hpp"
 #include "case/warnings.hpp"
 #include "petsc/options.hpp"
@@ -69,8 +70,7 @@ std::string likely_cause(const Case& problem, const std::string& trouble, double
            "initial.stress: unstressed";
   }
   if (problem.fluid.resolved_in_depth()) {
-    return "The stress has become too sharp for the depth nodes or the cells: raise "
-           "fluid.depth_nodes and domain.cells";
+    return std::string("The stress has become too sharp. ") + sharp_stress_remedy;
   }
   if (problem.fluid.elastic() && step < 1e-10 * problem.fluid.retardation_time) {
     return "The film changes far faster than its stress relaxes, and a linear law then lets it "

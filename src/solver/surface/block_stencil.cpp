@@ -88,9 +88,9 @@ class BlockStencil::Span {
   [[gnu::always_inline]] void prefetch(std::ptrdiff_t k) const {
     if constexpr (std::is_same_v<Real, double>) return;
     constexpr int line = 64 / sizeof(float);
+    constexpr int bytes = cell_fields * sizeof(Real);
 #pragma GCC unroll 4
-    for (int ahead = 0; ahead < cell_fields * static_cast<int>(sizeof(Real) / sizeof(Value));
-         ahead += line) {
+    for (int ahead = 0; ahead < bytes / static_cast<int>(sizeof(Value)); ahead += line) {
       __builtin_prefetch(later_ + k * cell_fields + ahead, 0, 2);
     }
   }

@@ -7,6 +7,7 @@
 #include "results/events.hpp"
 #include "results/frame_times.hpp"
 #include "results/storage.hpp"
+#include "viscofilm/errors.hpp"
 
 namespace viscofilm {
 namespace {
@@ -80,6 +81,15 @@ TEST(Storage, AFailureOnOneRankReachesAll) {
 TEST(Text, BytesThatAreNotUtf8AreReplaced) {
   EXPECT_EQ(text::as_utf8("é λ 𝜆"), "é λ 𝜆");
   EXPECT_EQ(text::as_utf8("caf\xE9 \xC0\x80 \xED\xA0\x80 \xE2\x82"), "caf? ?? ??? ??");
+}
+
+TEST(Events, StopsARunWhoseConformationIsLost) {
+  Events events;
+  Diagnostics now;
+  now.conformation_defect = 0.5;
+  events.note({}, 1, 1, now);
+  now.conformation_defect = 1.5;
+  EXPECT_THROW(events.note({}, 2, 1, now), SolverFailure);
 }
 
 }  // namespace
