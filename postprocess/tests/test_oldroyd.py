@@ -1,6 +1,7 @@
 """Oldroyd-B films against theory, the linear law and an independent solver."""
 
 import copy
+import json
 import subprocess
 from pathlib import Path
 
@@ -152,13 +153,15 @@ def test_other_combinations_are_refused_by_name(key, value):
         viscofilm.run(film(**{key: value}))
 
 
-def test_an_advancing_line_is_named_as_unresolved_and_drawn(post, capfd):
+def test_an_advancing_line_is_named_as_unresolved_and_drawn(post, program):
     drop = {"fluid": {"law": "oldroyd-b", "relaxation_time": 15, "retardation_time": 0.01},
             "substrate": {"contact_angle": 15, "precursor": 0.005},
             "domain": {"length": 4, "mesh": "adaptive", "cells": 300},
             "initial": {"shape": "drop"}, "time": {"end": 100}}
-    result = viscofilm.run(drop, "drop.h5")
-    said = capfd.readouterr().err
+    Path("drop.yaml").write_text(json.dumps(drop))
+    said = subprocess.run([program, "run", "drop.yaml"], check=True, capture_output=True,
+                          encoding="utf-8", timeout=120).stderr
+    result = viscofilm.open("drop.h5")
     assert "not resolved in depth" in said and "no longer positive" in said
     assert "strained" not in said and result[-1].h.max() == approx(0.3505, rel=3e-3)
     assert len(viscofilm.measure.warnings(result)) == 2

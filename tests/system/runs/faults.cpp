@@ -80,7 +80,7 @@ extern "C" {
 
 int DMSetUp(void* dm) { return petsc_call(__func__, dm); }
 int TSSetFromOptions(void* ts) { return petsc_call(__func__, ts); }
-int TSSetTime(void* ts, double time) { return petsc_call(__func__, ts, time); }
+int TSSetSolution(void* ts, void* state) { return petsc_call(__func__, ts, state); }
 int TSMonitor(void* ts, long step, double time, void* state) {
   return petsc_call(__func__, ts, step, time, state);
 }

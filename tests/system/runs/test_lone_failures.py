@@ -11,7 +11,7 @@ CHECKPOINTS = settings(output__frames=0, checkpoint__every_seconds=1e-9)
 PHASES = {
     "grid": ("DMSetUp", []),
     "solver": ("TSSetFromOptions", []),
-    "start": ("TSSetFromOptions TSSetTime", []),
+    "start": ("TSSetFromOptions TSSetSolution", []),
     "first step": ("TSMonitor", []),
     "step": (STEPS, []),
     "frame": (STEPS + "crc32_combine", FRAMES),
