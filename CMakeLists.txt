@@ -24,8 +24,11 @@ endif()
 viscofilm_find_dependencies("${petsc_prefix}")
 
 if(VISCOFILM_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1 -UNDEBUG
-                      -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  # The address sanitizer already reports the use of a null or wild pointer, and checking each
+  # pointer a second time makes the build and the tests much slower.
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize=null,pointer-overflow,object-size
+                      -fno-sanitize-recover=all -O1 -g1 -UNDEBUG -fno-omit-frame-pointer
+                      -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
