@@ -6,6 +6,8 @@ option(VISCOFILM_NATIVE "Use every instruction of the building machine" OFF)
 option(VISCOFILM_TESTS "Build the tests" OFF)
 option(VISCOFILM_BENCHMARKS "Build the benchmark's peers; needs SUNDIALS" OFF)
 option(VISCOFILM_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(VISCOFILM_P4EST "Use p4est if it is there, for adaptive surfaces" ON)
+option(VISCOFILM_SLEPC "Use SLEPc if it is there, for the stability of steady states" ON)
 set(PETSC_DIR "$ENV{PETSC_DIR}" CACHE PATH "PETSc's folder; if empty, pkg-config searches")
 set(PETSC_ARCH "$ENV{PETSC_ARCH}" CACHE STRING "The build in PETSC_DIR; empty if it is installed")
 
@@ -21,7 +23,7 @@ include(cmake/viscofilm-dependencies.cmake)
 if(PETSC_DIR)
   get_filename_component(petsc_prefix "${PETSC_DIR}/${PETSC_ARCH}" ABSOLUTE)
 endif()
-viscofilm_find_dependencies("${petsc_prefix}")
+viscofilm_find_dependencies("${petsc_prefix}" ${VISCOFILM_P4EST} ${VISCOFILM_SLEPC})
 
 if(VISCOFILM_SANITIZE)
   # The address sanitizer already reports the use of a null or wild pointer, and checking each
@@ -38,6 +40,7 @@ target_compile_features(viscofilm PUBLIC cxx_std_20)
 # Only include/ is installed. The headers in src/ are internal.
 target_include_directories(viscofilm PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                             $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
+                                            $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/generated>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_definitions(viscofilm PRIVATE VISCOFILM_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH data_from_program ${CMAKE_INSTALL_FULL_BINDIR}
@@ -53,6 +56,16 @@ endif()
 target_link_libraries(viscofilm PUBLIC PkgConfig::PETSC MPI::MPI_CXX
                                 PRIVATE HDF5::HDF5 hdf5::hdf5_hl yaml-cpp::yaml-cpp ZLIB::ZLIB
                                         PkgConfig::MUPARSER)
+foreach(library IN ITEMS p4est slepc)
+  set(has_${library} 0)
+  if(TARGET ${library}::${library})
+    set(has_${library} 1)
+    target_link_libraries(viscofilm PRIVATE ${library}::${library})
+  else()
+    message(NOTICE "Building without ${library}; docs/install.md says what that leaves out.")
+  endif()
+endforeach()
+configure_file(cmake/optional_libraries.hpp.in generated/optional_libraries.hpp @ONLY)
 find_path(UTFCPP_INCLUDE_DIR utf8.h PATH_SUFFIXES utf8cpp REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 target_include_directories(viscofilm SYSTEM PRIVATE ${UTFCPP_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR})

@@ -1,7 +1,8 @@
 # Finds what the library links. Read by the build, and by find_package(viscofilm) once installed.
 # A function, so that the search settings do not leak into the caller's project.
 
-function(viscofilm_find_dependencies petsc_prefix)
+# `p4est` and `slepc` say whether to look for those two, which a build can do without.
+function(viscofilm_find_dependencies petsc_prefix p4est slepc)
   find_package(PkgConfig REQUIRED)
   if(petsc_prefix)
     file(GLOB descriptions "${petsc_prefix}/lib/pkgconfig/[Pp][Ee][Tt][Ss]c.pc")
@@ -42,4 +43,29 @@ function(viscofilm_find_dependencies petsc_prefix)
   endif()
   find_package(ZLIB REQUIRED)
   pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
+
+  if(p4est)
+    # Debian's p4est has no description for pkg-config or CMake.
+    find_path(P4EST_INCLUDE_DIR p4est_extended.h HINTS ${P4EST_ROOT} PATH_SUFFIXES include)
+    find_library(P4EST_LIBRARY p4est HINTS ${P4EST_ROOT} PATH_SUFFIXES lib)
+    find_library(P4EST_SC_LIBRARY sc HINTS ${P4EST_ROOT} PATH_SUFFIXES lib)
+    if(P4EST_INCLUDE_DIR AND P4EST_LIBRARY AND P4EST_SC_LIBRARY AND NOT TARGET p4est::p4est)
+      add_library(p4est::p4est INTERFACE IMPORTED)
+      target_include_directories(p4est::p4est INTERFACE ${P4EST_INCLUDE_DIR})
+      target_link_libraries(p4est::p4est INTERFACE ${P4EST_LIBRARY} ${P4EST_SC_LIBRARY})
+    endif()
+  endif()
+
+  if(slepc)
+    if(DEFINED ENV{SLEPC_DIR})
+      set(ENV{PKG_CONFIG_PATH} "$ENV{SLEPC_DIR}/$ENV{PETSC_ARCH}/lib/pkgconfig:$ENV{SLEPC_DIR}/lib/pkgconfig:$ENV{PKG_CONFIG_PATH}")
+    endif()
+    # Each release of SLEPc works with the PETSc of the same number alone.
+    string(REGEX MATCH "^[0-9]+\\.[0-9]+" release "${PETSC_VERSION}")
+    pkg_search_module(SLEPC QUIET IMPORTED_TARGET SLEPc>=${release} slepc>=${release})
+    if(SLEPC_FOUND AND SLEPC_VERSION MATCHES "^${release}\\." AND NOT TARGET slepc::slepc)
+      add_library(slepc::slepc INTERFACE IMPORTED)
+      target_link_libraries(slepc::slepc INTERFACE PkgConfig::SLEPC)
+    endif()
+  endif()
 endfunction()

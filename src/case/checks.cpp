@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "case/built_with.hpp"
 #include "case/defaults.hpp"
 #include "case/limits.hpp"
 #include "case/oldroyd_limits.hpp"
@@ -18,12 +19,20 @@ void require_precursor(const Settings& settings, std::string_view user) {
                   user, " needs one.");
 }
 
+void check_blocks(const Settings& settings, const Case& resolved) {
+  if (!built_with::p4est) {
+    settings.refuse("domain.mesh", "cannot be adaptive on a surface: ", built_with::lacks_p4est);
+  }
+  if (resolved.has_open_ends()) {
+    settings.refuse("domain.boundary", "cannot be open on an adaptive surface. Use wall or ",
+                    "periodic, or domain.mesh: uniform.");
+  }
+}
+
 void check_geometry(const Settings& settings, const Case& resolved) {
   const Domain& domain = resolved.domain;
   if (domain.geometry == Geometry::surface) {
-    if (domain.mesh == Mesh::adaptive) {
-      settings.refuse("domain.mesh", "cannot be adaptive on a surface. Use a uniform mesh.");
-    }
+    if (domain.has_blocks()) check_blocks(settings, resolved);
     return;
   }
   if (resolved.pattern.across == 1) {
@@ -87,7 +96,7 @@ void check_noise(const Settings& settings, const Case& resolved) {
   if (resolved.domain.mesh == Mesh::adaptive) {
     settings.refuse(key,
                     "needs domain.mesh: uniform. The noise acts on the scale of the cells, so ",
-                    "on an adaptive mesh its strength would change as they move.");
+                    "on an adaptive mesh its strength would change with their size.");
   }
   if (resolved.domain.geometry == Geometry::axisymmetric) {
     settings.refuse(key, "cannot be used in an axisymmetric domain, since noise breaks the ",

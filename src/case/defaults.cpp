@@ -18,6 +18,16 @@ bool applies(const Settings& settings, const Key& key) {
   return std::find(words.begin(), words.end(), settings.at(key.when).words[0]) != words.end();
 }
 
+/// Forgets a key that `decider` leaves no use for, and says so if the user may not expect that.
+void ignore_key(Settings& settings, std::string_view name, std::string_view decider,
+                std::vector<std::string>& warnings) {
+  if (settings.has(name) && settings.layer(name) >= settings.layer(decider)) {
+    warnings.push_back(text::concat(settings.at(name).origin, ": ", name, " is ignored, because ",
+                                    decider, " is ", settings.at(decider).words[0], "."));
+  }
+  settings.erase(name);
+}
+
 void default_key(Settings& settings, const Key& key, bool si) {
   if (key.required()) {
     settings.refuse(key.name, "is missing. ",
@@ -192,12 +202,7 @@ void apply_defaults(Settings& settings, std::vector<std::string>& warnings) {
   const bool si = settings.in_si();
   for (const Key& key : case_keys()) {
     if (!applies(settings, key)) {
-      if (settings.has(key.name) && settings.layer(key.name) >= settings.layer(key.when)) {
-        warnings.push_back(text::concat(settings.at(key.name).origin, ": ", key.name,
-                                        " is ignored, because ", key.when, " is ",
-                                        settings.at(key.when).words[0], "."));
-      }
-      settings.erase(key.name);
+      ignore_key(settings, key.name, key.when, warnings);
     } else if (!settings.has(key.name)) {
       default_key(settings, key, si);
     } else if (settings.at(key.name).has_si_unit && !si) {
@@ -217,6 +222,12 @@ void apply_defaults(Settings& settings, std::vector<std::string>& warnings) {
   }
 
   const bool surface = settings.at("domain.geometry").words[0] == "surface";
+  if (settings.at("domain.mesh").words[0] == "uniform") {
+    ignore_key(settings, "domain.cell_change", "domain.mesh", warnings);
+  } else if (!surface) {
+    ignore_key(settings, "domain.spacing", "domain.mesh", warnings);
+    ignore_key(settings, "domain.cell_change", "domain.geometry", warnings);
+  }
   for (const Key& key : case_keys()) {
     if (!settings.has(key.name)) continue;
     if (key.count == Count::per_axis || key.count == Count::points) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "case/block_plan.hpp"
 #include "case/defaults.hpp"
 #include "case/frame_samples.hpp"
 #include "case/limits.hpp"
@@ -134,13 +135,18 @@ void derive_length(Settings& settings) {
 
 void derive_cells(Settings& settings) {
   const Case resolved = build_case(settings);
-  if (resolved.domain.mesh == Mesh::adaptive) {
+  if (resolved.domain.has_moving_cells()) {
     settings.derive("domain.cells", {MeshDemand(resolved).default_cells()});
   }
   if (settings.has("domain.cells")) return;
 
   if (resolved.wetting.has_precursor) {
-    settings.derive("domain.spacing", std::vector(2, settings.number("substrate.precursor") / 2));
+    const auto& lengths = settings.at("domain.length").numbers;
+    const double spacing = resolved.domain.has_blocks()
+                               ? std::min({contact_spacing(resolved) * resolved.scales.length,
+                                           lengths[0] / 64, lengths[1] / 64})
+                               : settings.number("substrate.precursor") / 2;
+    settings.derive("domain.spacing", std::vector(2, spacing));
   } else if (!settings.has("domain.spacing")) {
     settings.refuse("domain.cells",
                     "is missing. substrate.disjoining_pressure has no precursor to ",
@@ -160,6 +166,21 @@ void derive_cells(Settings& settings) {
   });
   settings.erase("domain.spacing");
   settings.derive("domain.cells", cells);
+}
+
+/// Whole blocks must fit, and all cells shrink with the finest, so that refining converges.
+void derive_blocks(Settings& settings) {
+  Case resolved = build_case(settings);
+  Domain& domain = resolved.domain;
+  if (!domain.has_blocks()) return;
+  const BlockPlan plan(domain);
+  domain.cells = plan.cells(plan.finest);
+  settings.at("domain.cells").numbers =
+      per_axis(domain, [&](int axis) { return static_cast<double>(domain.cells[axis]); });
+  const double spacing = std::max(domain.spacing(0), domain.spacing(1));
+  const double usual = Domain{}.cell_change;
+  settings.derive("domain.cell_change",
+                  {std::clamp(usual * spacing / contact_spacing(resolved), 1e-3, 2 * usual)});
 }
 
 void derive_start(Settings& settings) {
@@ -248,6 +269,7 @@ void derive_values(Settings& settings) {
   derive_length(settings);
   derive_start(settings);
   derive_cells(settings);
+  derive_blocks(settings);
   derive_pattern(settings);
   derive_times(settings);
 }

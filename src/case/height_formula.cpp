@@ -54,7 +54,7 @@ void HeightFormula::try_cells() const {
   const bool surface = domain_.dimension() == 2;
   // An adaptive mesh may put a cell anywhere.
   const std::int64_t columns =
-      2 * std::max<std::int64_t>(domain_.cells[0], domain_.mesh == Mesh::adaptive ? 1 << 16 : 0);
+      2 * std::max<std::int64_t>(domain_.cells[0], domain_.has_moving_cells() ? 1 << 16 : 0);
   const std::int64_t rows = surface ? 2 * domain_.cells[1] : 0;
   const double excess = static_cast<double>(columns) * static_cast<double>(rows + 1) / most_points;
   // An odd stride still meets both faces and centres.

@@ -378,17 +378,25 @@ std::vector<Key> declare_keys() {
      }
    }},
   {.name = "domain.mesh", .type = Type::word, .words = meshes, .fallback = "uniform",
-   .description = "Equal cells, or cells that follow the solution (not on a surface).",
+   .description = "Equal cells, or cells that follow the solution.",
    .store = [](Case& c, In v) { c.domain.mesh = chosen<Mesh>(meshes, v.words[0]); }},
   {.name = "domain.cells", .type = Type::integer, .count = Count::per_axis,
    .range = {.low = 1, .high = limits::cells},
-   .derived = "from the spacing; adaptive, by the precursor and the wavelengths or drops",
-   .excludes = "domain.spacing", .description = "Number of cells.",
+   .derived = "from the spacing; on an adaptive line, by the precursor and the wavelengths or drops",
+   .excludes = "domain.spacing",
+   .description = "Number of cells. On an adaptive surface, the number that its finest would have "
+                  "if they covered it, rounded up to fit the blocks.",
    .store = [](Case& c, In v) { c.domain.cells = {whole(one(v)), whole(two(v, 1)[1])}; }},
   {.name = "domain.spacing", .count = Count::per_axis, .range = positive, .unit = Unit::length,
-   .derived = "half the precursor", .when = "domain.mesh", .is = "uniform",
+   .derived = "half the precursor; on an adaptive surface, 0.8 precursors over the contact slope",
    .excludes = "domain.cells",
-   .description = "Cell width, adjusted so that a whole number of cells fits."},
+   .description = "Cell width, adjusted so that a whole number of cells fits. On an adaptive "
+                  "surface it is the finest; an adaptive line has no use for it."},
+  {.name = "domain.cell_change", .range = {.low = 1e-3, .high = 0.6},
+   .derived = "0.15 at the default spacing and in proportion to it, up to 0.3",
+   .description = "On an adaptive surface, the share by which h may change from one cell to the "
+                  "next before they are split.",
+   .store = [](Case& c, In v) { c.domain.cell_change = one(v); }},
 
   {.name = "time.end", .range = positive, .unit = Unit::time,
    .description = "The time at which the run ends.",

@@ -223,7 +223,7 @@ double Profile::mean(const Point& from, const Point& to) {
 double ProfileOnGrid::operator()(double x, double y) const {
   Point from{x, y};
   Point to{x, y};
-  for (int axis = 0; axis < domain.dimension() && domain.mesh == Mesh::uniform; ++axis) {
+  for (int axis = 0; axis < domain.dimension() && !domain.has_moving_cells(); ++axis) {
     if (!profile->finer_than(domain.spacing(axis), axis)) continue;
     const double half =
         std::min({domain.spacing(axis) / 2, from[axis], domain.length[axis] - from[axis]});

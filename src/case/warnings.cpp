@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "case/block_plan.hpp"
 #include "case/condition_warnings.hpp"
 #include "case/derive.hpp"
 #include "case/height_formula.hpp"
@@ -38,22 +39,20 @@ bool reaches_precursor(const Case& resolved) {
 
 void warn_of_resolution(const Case& resolved, Warnings& warnings) {
   const Domain& domain = resolved.domain;
-  if (domain.mesh == Mesh::adaptive) return;
+  if (domain.has_moving_cells()) return;
   const bool surface = domain.dimension() == 2;
   const double scale = resolved.scales.length;
   const double spacing =
       surface ? std::max(domain.spacing(0), domain.spacing(1)) : domain.spacing(0);
   // A contact line bends over h* divided by its slope.
-  const double angle =
-      std::max({resolved.substrate.contact_angle, resolved.pattern.contact_angle,
-                resolved.initial.shape == Shape::drop ? resolved.initial.angle : 0});
-  const double slope = 2 * std::sin(radians(angle) / 2);
+  const double slope = contact_slope(resolved);
   if (reaches_precursor(resolved) && spacing * slope > resolved.substrate.precursor) {
-    warnings.push_back(concat("The spacing of ", spacing * scale,
-                              " does not resolve the precursor at a contact line, which needs ",
-                              resolved.substrate.precursor / slope * scale,
-                              " or less. Use more cells",
-                              surface ? " or a thicker precursor." : " or domain.mesh: adaptive."));
+    warnings.push_back(
+        concat("The spacing of ", spacing * scale,
+               " does not resolve the precursor at a contact line, which needs ",
+               resolved.substrate.precursor / slope * scale, " or less. Use more cells",
+               domain.has_blocks() || resolved.has_thermal_noise() ? " or a thicker precursor."
+                                                                   : " or domain.mesh: adaptive."));
   }
   const auto warn_if_finer = [&](const char* name, double size) {
     if (size < spacing) {

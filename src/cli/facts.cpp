@@ -4,12 +4,14 @@
 #include <cmath>
 #include <numbers>
 
+#include "case/block_plan.hpp"
 #include "case/checks.hpp"
 #include "case/defaults.hpp"
 #include "case/derive.hpp"
 #include "case/encoding.hpp"
 #include "case/height_formula.hpp"
 #include "case/model_of.hpp"
+#include "case/numbers.hpp"
 #include "case/text.hpp"
 #include "cli/machine.hpp"
 #include "model/oldroyd.hpp"
@@ -235,13 +237,18 @@ std::string describe_size(const Case& resolved) {
   const auto fields = static_cast<double>(
       (resolved.fluid.resolved_in_depth() ? 2 + OldroydB::fields(resolved.fluid.depth_nodes).size()
                                           : model_of(resolved).fields(domain.dimension()).size()) +
-      (domain.mesh == Mesh::adaptive ? 2 : 0) + (resolved.topography.level() ? 0 : 1));
-  return fact("grid", grid, " cells, ", domain.mesh == Mesh::adaptive ? "mean " : "", "spacing ",
-              spacing) +
+      (domain.has_moving_cells() ? 2 : 0) + (resolved.topography.level() ? 0 : 1));
+  const double stored =
+      frame_domain(domain).cell_count() + (domain.has_blocks() ? expected_cells(domain) : 0);
+  return (domain.has_blocks()
+              ? fact("grid", "adaptive, as fine as ", grid, " cells of ", spacing, "; about ",
+                     rounded(expected_cells(domain), 2), " for one contact line across it")
+              : fact("grid", grid, " cells, ", domain.has_moving_cells() ? "mean " : "", "spacing ",
+                     spacing)) +
          fact("memory", "about ", text::bytes(memory_needed(resolved)),
               " over all ranks; this machine has ", text::bytes(memory_available())) +
          fact("result", "up to ", frames, " frames, about ",
-              text::bytes(frames * fields * sizeof(double) * domain.cell_count()),
+              text::bytes(frames * fields * sizeof(double) * stored),
               resolved.output.on_change > 0 ? ", and those of output.on_change" : "");
 }
 

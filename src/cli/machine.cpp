@@ -9,6 +9,7 @@
 #include <fstream>
 #include <limits>
 
+#include "case/block_plan.hpp"
 #include "case/model_of.hpp"
 #include "case/text.hpp"
 #include "equations/depth/depth_state.hpp"
@@ -56,8 +57,8 @@ double noise_bytes(const Case& resolved) {
 double memory_needed(const Case& resolved) {
   const Domain& domain = resolved.domain;
   if (domain.dimension() == 2)
-    return domain.cell_count() * (900 + 250 * model_of(resolved).memories() +
-                                  125 * ledger_fields(resolved) + noise_bytes(resolved));
+    return expected_cells(domain) * (900 + 250 * model_of(resolved).memories() +
+                                     125 * ledger_fields(resolved) + noise_bytes(resolved));
   if (resolved.fluid.resolved_in_depth()) {
     // The factors of a dense block, twice over on several ranks, and some twenty vectors.
     const double unknowns = depth::Layout{resolved.fluid.depth_nodes}.size();
@@ -80,10 +81,10 @@ void require_indices(const Case& resolved) {
   const double fields =
       resolved.fluid.resolved_in_depth()
           ? 2.0 * depth::Layout{resolved.fluid.depth_nodes}.size()
-          : (resolved.domain.mesh == Mesh::adaptive ? 12 : 8) + 2 * further_memories(resolved);
+          : (resolved.domain.has_moving_cells() ? 12 : 8) + 2 * further_memories(resolved);
   const double most = static_cast<double>(std::numeric_limits<PetscInt>::max()) / fields;
-  if (resolved.domain.cell_count() > most) {
-    text::refuse("the grid has ", resolved.domain.cell_count(),
+  if (expected_cells(resolved.domain) > most) {
+    text::refuse("the grid has ", expected_cells(resolved.domain),
                  " cells, but this PETSc's 32-bit indices set a limit of ", most,
                  ". Use fewer domain.cells, or a PETSc configured --with-64-bit-indices.");
   }
@@ -107,7 +108,7 @@ void require_room(MPI_Comm comm, const Case& resolved) {
   }
   MPI_Allreduce(MPI_IN_PLACE, &share, 1, MPI_DOUBLE, MPI_MIN, comm);
   if (memory_needed(resolved) > share * ranks) {
-    text::refuse("the grid's ", resolved.domain.cell_count(), " cells need about ",
+    text::refuse("the grid's ", expected_cells(resolved.domain), " cells need about ",
                  text::bytes(memory_needed(resolved)), " of memory, but there is only ",
                  text::bytes(share * ranks), ". Use fewer domain.cells, or more nodes.");
   }

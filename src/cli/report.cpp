@@ -30,7 +30,10 @@ std::string duration_text(double seconds) {
 
 std::string grid_text(const Domain& domain) {
   std::string cells = std::to_string(domain.cells[0]);
-  if (domain.dimension() == 2) return cells + " x " + std::to_string(domain.cells[1]) + " cells";
+  if (domain.dimension() == 2) {
+    return text::concat(domain.has_blocks() ? "an adaptive surface as fine as " : "", cells, " x ",
+                        domain.cells[1], " cells");
+  }
   return cells + (domain.mesh == Mesh::adaptive ? " adaptive" : "") +
          (domain.geometry == Geometry::axisymmetric ? " radial" : "") + " cells";
 }
@@ -86,7 +89,8 @@ void Report::news() {
   if (!told_unresolved_ && !std::isnan(events.unresolved_time)) {
     told_unresolved_ = true;
     const Domain& domain = equation_.problem().domain;
-    const bool could_adapt = domain.dimension() == 1 && domain.mesh == Mesh::uniform;
+    const bool could_adapt =
+        domain.mesh == Mesh::uniform && !equation_.problem().has_thermal_noise();
     console_.warn("too few cells for the features: at " + time_text(events.unresolved_time) +
                   " the thickness changes by more than " +
                   std::to_string(std::lround(100 * largest_resolved_jump(domain))) +

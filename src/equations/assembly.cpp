@@ -10,21 +10,11 @@ MatStencil field_of(MatStencil cell, int field) {
   return cell;
 }
 
-/// The rows and columns of a face's entries, and the slots of their derivatives.
-enum FaceUnknown : int { h_left, p_left, h_right, p_right, face_memory };
-
 /// The entries of a face with one retardation term.
 template <int Kinds>
 class FaceBlock {
  public:
-  FaceBlock(const FacePlace& place, int term) : place_(place) {
-    at_ = {field_of(place.left, 0), field_of(place.left, 1), field_of(place.right, 0),
-           field_of(place.right, 1)};
-    for (int kind = 0; kind < Kinds; ++kind) {
-      at_[face_memory + kind] =
-          field_of(place.left, CellFields<double>::first_memory + term * Kinds + kind);
-    }
-  }
+  explicit FaceBlock(const FacePlace& place) : place_(place) {}
 
   void add(int row, const auto& value) {
     dual::for_each_slope(value,
@@ -35,29 +25,18 @@ class FaceBlock {
     add(left_row, value * place_.left_weight);
     add(right_row, value * -place_.right_weight);
   }
-
-  void add_to(Mat jacobian) const {
-    if (!place_.wall) {
-      petsc::check(MatSetValuesStencil(jacobian, size, at_.data(), size, at_.data(),
-                                       entries_.data(), ADD_VALUES));
-      return;
-    }
-    for (int k = face_memory; k < size; ++k) {
-      petsc::check(MatSetValuesStencil(jacobian, 1, &at_[k], 1, &at_[k], &entries_[k * size + k],
-                                       ADD_VALUES));
-    }
-  }
+  [[nodiscard]] FaceEntries entries(int term) const { return {term, size, entries_.data()}; }
 
  private:
   static constexpr int size = face_memory + Kinds;
   const FacePlace& place_;
-  std::array<MatStencil, size> at_{};
   std::array<double, std::size_t{size} * size> entries_{};
 };
 
 template <class Flow>
-void add_face(Mat jacobian, const Flow& flow, double shift, const FacePlace& place,
-              const FaceLinearisation& face) {
+void find_face_entries(const Flow& flow, double shift, const FacePlace& place,
+                       const FaceLinearisation& face,
+                       const std::function<void(const FaceEntries&)>& visit) {
   // Only the slopes of these are used.
   const auto left_h = dual::variable<h_left>(0.0);
   const auto right_h = dual::variable<h_right>(0.0);
@@ -69,7 +48,7 @@ void add_face(Mat jacobian, const Flow& flow, double shift, const FacePlace& pla
   const auto viscous = flow.viscous_flux(face.h, face.force, flow.stress().varying(face));
 
   for (int k = 0; k < std::max(flow.terms(), 1); ++k) {
-    FaceBlock<Flow::kinds> block(place, place.direction * flow.terms() + k);
+    FaceBlock<Flow::kinds> block(place);
     if (k == 0) {
       block.add_crossing(h_left, h_right,
                          h * face.flux_by_thickness + force * dual::slope<by_force>(viscous) +
@@ -84,15 +63,38 @@ void add_face(Mat jacobian, const Flow& flow, double shift, const FacePlace& pla
       block.add(face_memory + Kind, memory_row(flow.term(k), memory, memory * shift,
                                                std::get<Kind>(flow.drives(h, force, stress))));
     });
-    block.add_to(jacobian);
+    visit(block.entries(k));
   }
 }
 
 }  // namespace
 
+void for_face_entries(const Model& model, double shift, const FacePlace& place,
+                      const FaceLinearisation& face,
+                      const std::function<void(const FaceEntries&)>& visit) {
+  model.with_flow([&](const auto& flow) { find_face_entries(flow, shift, place, face, visit); });
+}
+
 void add_face_entries(Mat jacobian, const Model& model, double shift, const FacePlace& place,
                       const FaceLinearisation& face) {
-  model.with_flow([&](const auto& flow) { add_face(jacobian, flow, shift, place, face); });
+  for_face_entries(model, shift, place, face, [&](const FaceEntries& found) {
+    const int size = found.size;
+    std::array<MatStencil, face_memory + LinearLaw::memories.size()> at{
+        field_of(place.left, 0), field_of(place.left, 1), field_of(place.right, 0),
+        field_of(place.right, 1)};
+    const int first = CellFields<double>::first_memory + place.direction * model.memories() +
+                      found.term * model.memory_kinds();
+    for (int k = face_memory; k < size; ++k) at[k] = field_of(place.left, first + k - face_memory);
+    if (!place.wall) {
+      petsc::check(MatSetValuesStencil(jacobian, size, at.data(), size, at.data(), found.values,
+                                       ADD_VALUES));
+      return;
+    }
+    for (int k = face_memory; k < size; ++k) {
+      petsc::check(MatSetValuesStencil(jacobian, 1, &at[k], 1, &at[k], &found.values[k * size + k],
+                                       ADD_VALUES));
+    }
+  });
 }
 
 void add_cell_entries(Mat jacobian, double shift, MatStencil cell, const CellSlopes& slopes) {

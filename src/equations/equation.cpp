@@ -8,6 +8,7 @@
 #include "equations/adaptive/adaptive_equation.hpp"
 #include "equations/depth/depth_equation.hpp"
 #include "equations/extremes.hpp"
+#include "equations/forest/forest_equation.hpp"
 #include "equations/line/line_equation.hpp"
 #include "equations/surface/surface_equation.hpp"
 #include "viscofilm/errors.hpp"
@@ -58,6 +59,7 @@ std::unique_ptr<Equation> make_equation(MPI_Comm comm, const Case& problem) {
   }
   if (problem.fluid.resolved_in_depth())
     return std::make_unique<depth::DepthEquation>(comm, problem);
+  if (problem.domain.has_blocks()) return std::make_unique<forest::ForestEquation>(comm, problem);
   if (problem.domain.dimension() == 2) return std::make_unique<SurfaceEquation>(comm, problem);
   if (problem.domain.mesh == Mesh::adaptive) {
     return std::make_unique<adaptive::AdaptiveEquation>(comm, problem);

@@ -79,8 +79,7 @@ void FixedGridEquation::linearise(const Stage& stage, double shift, Vec residual
 
 void FixedGridEquation::pass_over(const Stage& stage, Vec residual, bool keep_jacobian) {
   const int fields = grid().fields();
-  const double decay =
-      start_flux_ ? stage.start_decay.value_or(model_.start_flux_decay(stage.time)) : 0;
+  const double decay = start_flux_ ? start_flux_decay(model_, stage) : 0;
   const petsc::ReadArray state(stage.state);
   const petsc::ReadArray offset(stage.offset);
   std::optional<petsc::ReadArray> start_flux;

@@ -61,6 +61,11 @@ struct StageCells {
   }
 };
 
+/// The factor of J₀ in a stage.
+inline double start_flux_decay(const Model& model, const Stage& stage) {
+  return stage.start_decay.value_or(model.start_flux_decay(stage.time));
+}
+
 /// What one pass over the cells reads and writes.
 struct Pass {
   Stage stage;
@@ -109,8 +114,8 @@ using CellSlopes = CellSlopesOf<double>;
 /// Writes the rows of h and p, from the divergences of J and of ∇h.
 template <bool Basic = false, class Real, class Rows>
 CellSlopesOf<Real> film_rows(const Model& model, const Stage& stage, const StageCellOf<Rows>& cell,
-                             Real outflow, Real curvature, const CellGround& ground,
-                             std::ptrdiff_t owned, std::ptrdiff_t lane_step = 1) {
+                             Real outflow, Real curvature, const auto& ground, std::ptrdiff_t owned,
+                             std::ptrdiff_t lane_step = 1) {
   enum Variable { by_h, by_p };
   const BlockOf<Real> film = cell.state.template film<Real>();
   const auto h = dual::variable<by_h>(film.h);
@@ -119,8 +124,8 @@ CellSlopesOf<Real> film_rows(const Model& model, const Stage& stage, const Stage
 
   const auto mass_row = h_rate + outflow + model.loss<Basic>(h, p);
   auto pressure_row =
-      p - model.pressure<Basic>(h, curvature, ground.wetting<Real>(owned, lane_step));
-  if constexpr (!Basic) pressure_row.value -= ground.pressure<Real>(owned, lane_step);
+      p - model.pressure<Basic>(h, curvature, ground.template wetting<Real>(owned, lane_step));
+  if constexpr (!Basic) pressure_row.value -= ground.template pressure<Real>(owned, lane_step);
 
   if (cell.rows.wanted()) cell.rows.template set_film<Real>({mass_row.value, pressure_row.value});
   return {dual::slope<by_h>(mass_row), dual::slope<by_p>(mass_row),

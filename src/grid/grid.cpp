@@ -1,5 +1,7 @@
 #include "viscofilm/grid/grid.hpp"
 
+#include <petscdmshell.h>
+
 #include "viscofilm/errors.hpp"
 
 namespace viscofilm {
@@ -62,6 +64,21 @@ Grid::Grid(MPI_Comm comm, const Domain& domain, const std::vector<std::string>& 
   }
   check(DMDAGetCorners(dm_, &axes_[0].first, &axes_[1].first, nullptr, &axes_[0].owned,
                        &axes_[1].owned, nullptr));
+}
+
+Grid Grid::of_blocks(MPI_Comm comm, const Domain& domain, int fields, PetscInt owned) {
+  Grid grid(domain, fields);
+  petsc::OwnedVec pattern;
+  check(VecCreateMPI(comm, owned * fields, PETSC_DETERMINE, pattern.out()));
+  check(VecSetBlockSize(pattern, fields));
+  PetscInt first = 0;
+  PetscInt all = 0;
+  check(VecGetOwnershipRange(pattern, &first, nullptr));
+  check(VecGetSize(pattern, &all));
+  grid.axes_[0] = {.cells = all / fields, .first = first / fields, .owned = owned};
+  check(DMShellCreate(comm, grid.dm_.out()));
+  check(DMShellSetGlobalVector(grid.dm_, pattern));
+  return grid;
 }
 
 petsc::OwnedVec Grid::vector() const {

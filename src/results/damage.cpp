@@ -24,9 +24,12 @@ class Inspection {
     check_coordinates();
     const std::vector<std::string> paths = checksummed(Along::frames);
     for (std::size_t column = 0; column < paths.size(); ++column) {
-      const std::uint64_t frame = first_mismatch(paths[column], column);
-      note_frame(frame, text::concat("/", paths[column], mismatch));
+      const auto computed =
+          checksums_of(paths[column], placement(paths[column]).values, extent_.frames);
+      note_frame(first_mismatch(Along::frames, column, computed),
+                 text::concat("/", paths[column], mismatch));
     }
+    check_blocks();
     note_row(result_.ask([&](const ResultReader& reader) { return first_bad_row(reader); }),
              std::string("/series") + mismatch);
     look_for_zeros();
@@ -47,12 +50,13 @@ class Inspection {
   }
 
   [[nodiscard]] std::vector<std::uint32_t> checksums_of(const std::string& path,
-                                                        std::uint64_t values,
-                                                        std::uint64_t count) const {
-    Checksums checksums(0, values * sizeof(double), count);
-    result_.scan(path, values * count, [&](std::uint64_t first, std::span<const double> piece) {
+                                                        std::uint64_t values, std::uint64_t count,
+                                                        std::uint64_t skipped = 0) const {
+    Checksums checksums(skipped * sizeof(double), values * sizeof(double), count);
+    const auto add = [&](std::uint64_t first, std::span<const double> piece) {
       checksums.add(first * sizeof(double), std::as_bytes(piece));
-    });
+    };
+    result_.scan(path, skipped + values * count, add, skipped);
     return checksums.totals(result_.comm());
   }
 
@@ -70,13 +74,34 @@ class Inspection {
     }
   }
 
-  [[nodiscard]] std::uint64_t first_mismatch(const std::string& path, std::size_t column) const {
-    const auto computed = checksums_of(path, placement(path).values, extent_.frames);
+  /// The first frame whose checksum in a table is not the computed one.
+  [[nodiscard]] std::uint64_t first_mismatch(Along table, std::size_t column,
+                                             const std::vector<std::uint32_t>& computed) const {
     return result_.ask([&](const ResultReader& reader) -> std::uint64_t {
       std::vector<double> stored(extent_.frames);
-      reader.read_column(checksums_path(Along::frames), column, stored);
+      reader.read_column(checksums_path(table), column, stored);
       return std::ranges::mismatch(stored, computed, matches).in1 - stored.begin();
     });
+  }
+
+  void check_blocks() {
+    const std::vector<std::string> paths = checksummed(Along::blocks);
+    std::vector<std::uint64_t> ends{0};
+    while (!paths.empty() && ends.size() <= extent_.frames) {
+      ends.push_back(std::max(ends.back(), result_.ask([&](const ResultReader& reader) {
+        return reader.blocks_in(ends.size());
+      })));
+    }
+    for (std::size_t column = 0; column < paths.size(); ++column) {
+      const std::uint64_t each = placement(paths[column]).values;
+      std::vector<std::uint32_t> computed;
+      for (std::size_t frame = 0; frame < extent_.frames; ++frame) {
+        computed.push_back(checksums_of(paths[column], (ends[frame + 1] - ends[frame]) * each, 1,
+                                        ends[frame] * each)[0]);
+      }
+      note_frame(first_mismatch(Along::blocks, column, computed),
+                 text::concat("/", paths[column], mismatch));
+    }
   }
 
   /// Local.

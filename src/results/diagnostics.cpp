@@ -5,6 +5,7 @@
 #include "equations/ledger.hpp"
 #include "results/adaptive_gauge.hpp"
 #include "results/depth_gauge.hpp"
+#include "results/forest_gauge.hpp"
 #include "results/line_gauge.hpp"
 #include "results/surface_gauge.hpp"
 
@@ -96,6 +97,8 @@ Diagnostics combine_over_ranks(MPI_Comm comm, const Diagnostics& share, double s
 }
 
 std::unique_ptr<Gauge> make_gauge(Equation& equation) {
+  if (auto* blocks = dynamic_cast<forest::ForestEquation*>(&equation))
+    return forest::make_forest_gauge(*blocks);
   auto film = make_film_gauge(equation);
   if (equation.problem().keeps_mass()) return film;
   return std::make_unique<LedgerGauge>(equation.grid(), std::move(film));

@@ -9,9 +9,9 @@
 namespace viscofilm {
 
 /// The change of h between neighbouring cells beyond which errors reach a few percent. An adaptive
-/// mesh has its largest change in most cells, not just at the foot of a contact line.
+/// line has its largest change in most cells, not just at the foot of a contact line.
 inline double largest_resolved_jump(const Domain& domain) {
-  return domain.mesh == Mesh::adaptive ? 0.3 : 0.5;
+  return domain.has_moving_cells() ? 0.3 : 0.5;
 }
 
 /// In steady extension a polymer uncoils at this Weissenberg number.

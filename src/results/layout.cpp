@@ -16,6 +16,7 @@ using hdf5::Id;
 
 constexpr std::uint64_t page_bytes = 4096;
 constexpr std::string_view checksums_group = "checksums";
+constexpr std::array every_along{Along::cells, Along::frames, Along::rows, Along::blocks};
 
 std::uint64_t whole_pages(std::uint64_t bytes) { return (bytes / page_bytes + 1) * page_bytes; }
 
@@ -24,15 +25,11 @@ std::uint64_t object_bytes(const std::vector<Dataset>& datasets) {
   return whole_pages(2 * page_bytes + 1024 * datasets.size());
 }
 
-bool holds_checksums(const Dataset& dataset) {
-  return dataset.path == checksums_path(dataset.along);
-}
-
 /// The datasets that a table of checksums is about, in its order.
 std::vector<std::string> covered_paths(const std::vector<Dataset>& datasets, Along along) {
   std::vector<std::string> paths;
   for (const Dataset& dataset : datasets) {
-    if (dataset.along == along && !holds_checksums(dataset)) paths.push_back(dataset.path);
+    if (dataset.along == along && !checksummed_by(dataset)) paths.push_back(dataset.path);
   }
   return paths;
 }
@@ -117,8 +114,10 @@ void describe_datasets(hid_t file, const std::vector<Dataset>& datasets) {
     const Id id(H5Dopen2(file, dataset.path.c_str(), H5P_DEFAULT));
     write_attribute(id, "long_name", dataset.long_name);
     write_attribute(id, "units", dataset.units);
-    if (holds_checksums(dataset)) {
-      write_attribute(id, "datasets", text::join(covered_paths(datasets, dataset.along), " "));
+    if (const auto covered = checksummed_by(dataset)) {
+      write_attribute(id, "datasets", text::join(covered_paths(datasets, *covered), " "));
+    } else if (dataset.along == Along::blocks) {
+      continue;
     } else if (dataset.dimensions.empty()) {
       checked(H5DSset_scale(id, Path(dataset.path).filename().c_str()));
     } else if (dataset.dimensions.back() == "cell" && dataset.path != "x") {
@@ -148,16 +147,29 @@ std::vector<std::uint64_t> Layout::offsets(const std::vector<Dataset>& datasets)
 }
 
 std::string checksums_path(Along along) {
-  const char* table = along == Along::cells    ? "/coordinates"
-                      : along == Along::frames ? "/frames"
-                                               : "/rows";
-  return std::string(checksums_group) + table;
+  constexpr std::array tables{"/coordinates", "/frames", "/rows", "/blocks"};
+  return std::string(checksums_group) + tables.at(static_cast<std::size_t>(along));
+}
+
+std::optional<Along> checksummed_by(const Dataset& dataset) {
+  for (const Along along : every_along) {
+    if (dataset.path == checksums_path(along)) return along;
+  }
+  return std::nullopt;
 }
 
 std::vector<Dataset> with_checksums(std::vector<Dataset> datasets) {
-  for (const Along along : {Along::cells, Along::frames, Along::rows}) {
-    Dataset table{checksums_path(along), "CRC-32", "1", 1, along, {}, {}};
-    if (along != Along::rows) table.cells = {covered_paths(datasets, along).size()};
+  for (const Along along : every_along) {
+    const std::size_t covered = covered_paths(datasets, along).size();
+    if (covered == 0) continue;
+    Dataset table{checksums_path(along),
+                  "CRC-32",
+                  "1",
+                  1,
+                  along == Along::blocks ? Along::frames : along,
+                  {},
+                  {}};
+    if (along != Along::rows) table.cells = {covered};
     datasets.push_back(table);
   }
   return datasets;
@@ -192,6 +204,9 @@ std::vector<std::byte> make_header(const std::vector<Dataset>& datasets, const L
     const Id series(H5Gcreate2(file, "series", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
     const Id checksums(
         H5Gcreate2(file, checksums_group.data(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    if (!covered_paths(datasets, Along::blocks).empty()) {
+      const Id blocks(H5Gcreate2(file, "blocks", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    }
     place_datasets(file, datasets, layout, extent);
     describe_datasets(file, datasets);
     for (const auto& [name, value] : attributes) write_attribute(file, name, value);

@@ -2,18 +2,21 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "results/schema.hpp"
 
 namespace viscofilm {
 
-/// A number of frames and a number of rows of the series.
+/// Numbers of frames, of rows of the series, and of the blocks in those frames.
 struct Extent {
   std::uint64_t frames = 0;
   std::uint64_t rows = 0;
+  std::uint64_t blocks = 0;
 
   [[nodiscard]] std::uint64_t along(Along index) const {
+    if (index == Along::blocks) return blocks;
     return index == Along::cells ? 1 : index == Along::frames ? frames : rows;
   }
   bool operator==(const Extent&) const = default;
@@ -33,7 +36,10 @@ struct Layout {
 };
 
 /// The table with a CRC-32 for the coordinates, for each dataset of each frame, or for each row.
+/// That of the blocks has a line for each frame too.
 std::string checksums_path(Along along);
+/// What a dataset is a table of checksums for, if it is one.
+std::optional<Along> checksummed_by(const Dataset& dataset);
 /// The datasets of a result, followed by their tables of checksums. Layouts are for these.
 std::vector<Dataset> with_checksums(std::vector<Dataset> datasets);
 

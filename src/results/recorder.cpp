@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "case/text.hpp"
+#include "equations/forest/forest_equation.hpp"
 #include "petsc/log.hpp"
 #include "results/xdmf.hpp"
 
@@ -76,7 +77,7 @@ void Recorder::require_same_substrate() const {
 void Recorder::recall_last_frame() {
   if (problem().output.on_change == 0) return;
   watch_.h = file_.last_frame("h");
-  if (problem().domain.mesh == Mesh::adaptive) watch_.x = file_.last_frame("x");
+  if (problem().domain.has_moving_cells()) watch_.x = file_.last_frame("x");
 }
 
 double Recorder::save_seconds() const {
@@ -102,7 +103,7 @@ std::uint64_t Recorder::planned_frames() const {
 
 void Recorder::require_space() const {
   const std::uint64_t frames = planned_frames() - record_.extent.frames;
-  const double needed = file_.bytes_for({frames, 0}) + checkpoint_bytes();
+  const double needed = file_.bytes_for_frames(frames) + checkpoint_bytes();
   on_first_rank(claim_.comm(), [&] {
     const Path& path = claim_.result();
     double reclaimable_bytes = size_or_zero(checkpoint_of(path));
@@ -245,7 +246,7 @@ Attributes Recorder::attributes() const {
 }
 
 ResultFile::Sampler Recorder::sampler_of(Vec state) {
-  return [this, state](const std::string& field, std::span<double> values) {
+  const auto cells = [this, state](const std::string& field, std::span<double> values) {
     equation_.sample(field, state, values);
     if (problem().output.on_change == 0 || (field != "h" && field != "x")) return;
     // As the file has them, since that is where a resumed run finds them.
@@ -253,6 +254,10 @@ ResultFile::Sampler Recorder::sampler_of(Vec state) {
     kept.assign(values.begin(), values.end());
     for (double& value : kept) value *= problem().scales.length;
   };
+  const auto blocks = [this, state](const std::string& name) {
+    return dynamic_cast<forest::ForestEquation&>(equation_).sample_blocks(name, state);
+  };
+  return {cells, blocks};
 }
 
 void Recorder::write_frame(Instant time) {

@@ -69,7 +69,8 @@ class ResultFile::Target {
 ResultFile::ResultFile(Claim& claim, const Equation& equation,
                        std::function<Attributes()> attributes)
     : claim_(claim),
-      grid_(equation.grid()),
+      grid_(equation.frame_grid()),
+      state_grid_(equation.grid()),
       datasets_(result_datasets(equation)),
       stored_(with_checksums(datasets_)),
       attributes_(std::move(attributes)) {}
@@ -92,14 +93,20 @@ Layout ResultFile::roomy_layout(std::uint64_t planned_frames) const {
   const std::uint64_t frames = std::max(planned_frames, added_.frames + 1);
   // To outgrow the room is to copy the frames, so a large result gets more of it for its series.
   const auto rows = static_cast<std::uint64_t>(bytes_for({frames, 0}) / 16 / sizeof(Row));
+  // The mesh may yet grow a long way, and spare room takes no space on the disk.
+  const std::uint64_t blocks = 2 * added_.blocks + 4 * (frames - added_.frames) * blocks_in_frame();
   return {least_header_bytes() + spare_header_bytes,
-          {frames, std::max({rows, 16 * batch_length, 2 * added_.rows})}};
+          {frames, std::max({rows, 16 * batch_length, 2 * added_.rows}), blocks}};
+}
+
+std::uint64_t ResultFile::blocks_in_frame() const {
+  return state_grid_.domain().has_blocks() ? total_cells(state_grid_) : 0;
 }
 
 void ResultFile::create(std::uint64_t planned_frames, const Sampler& first_frame,
                         const Row& first_row) {
   const petsc::LogEvent::Scope timed(output_event());
-  added_ = {1, 1};
+  added_ = {1, 1, blocks_in_frame()};
   replace(roomy_layout(planned_frames), [&](const Target& target) {
     write_frame(target, 0, 0, first_frame);
     write_rows(target, 0, {&first_row, 1});
@@ -115,9 +122,11 @@ void ResultFile::reopen(std::uint64_t planned_frames, Extent kept) {
     found = reader.layout(stored_).value_or(Layout{});
     times_.resize(kept.frames);
     reader.read("time", 0, times_);
+    added_.blocks = reader.blocks_in(kept.frames);
   });
+  broadcast(claim_.comm(), added_);
   broadcast(claim_.comm(), found);
-  if (bytes_for(kept) > small_result_bytes && found.header_bytes >= least_header_bytes()) {
+  if (bytes_for(added_) > small_result_bytes && found.header_bytes >= least_header_bytes()) {
     layout_ = found;
     write_header(true);
   } else {
@@ -130,10 +139,14 @@ void ResultFile::add_frame(double time, const Sampler& sample) {
   if (added_.frames == layout_.capacity.frames) {
     publish();
     move_to(roomy_layout(std::max<std::uint64_t>(2 * added_.frames, 16)));
+  } else if (added_.blocks + blocks_in_frame() > layout_.capacity.blocks) {
+    publish();
+    move_to(roomy_layout(layout_.capacity.frames));
   }
   write_frame({file(), layout_, *this}, added_.frames, time, sample);
   file_->share();
   ++added_.frames;
+  added_.blocks += blocks_in_frame();
 }
 
 void ResultFile::add_row(const Row& row) {
@@ -250,15 +263,21 @@ void ResultFile::write_coordinates(const Target& target) const {
 
 void ResultFile::write_frame(const Target& target, std::uint64_t frame, double time,
                              const Sampler& sample) {
+  const std::uint64_t first_block = frame == 0 ? 0 : added_.blocks;
   std::vector<double> values(grid_.owned_cells());
   std::vector<double> checksums;
   for (const Dataset& dataset : datasets_) {
     if (dataset.is_field()) {
-      sample(dataset.path, values);
+      sample.cells(dataset.path, values);
       for (double& value : values) value *= dataset.scale;
       const std::uint64_t offset = target.offset(dataset.path, frame * dataset.values());
       checksums.push_back(
           target.write_checked(offset, dataset.values(), runs_of(grid_, offset), values));
+    } else if (dataset.path == blocks_end) {
+      const std::array end{static_cast<double>(first_block + blocks_in_frame())};
+      target.write_from_first(dataset.path, frame, end);
+      checksums.push_back(crc_of(std::as_bytes(std::span(end))));
+      write_blocks(target, frame, first_block, sample);
     } else if (dataset.along == Along::frames) {
       times_.resize(frame);
       // Late in a run, two frames may be closer than a double can tell, and readers need them in
@@ -270,6 +289,21 @@ void ResultFile::write_frame(const Target& target, std::uint64_t frame, double t
     }
   }
   target.write_from_first(checksums_path(Along::frames), frame * checksums.size(), checksums);
+}
+
+void ResultFile::write_blocks(const Target& target, std::uint64_t frame, std::uint64_t first_block,
+                              const Sampler& sample) const {
+  std::vector<double> checksums;
+  for (const Dataset& dataset : datasets_) {
+    if (dataset.along != Along::blocks) continue;
+    std::vector<double> values = sample.blocks(Path(dataset.path).filename());
+    for (double& value : values) value *= dataset.scale;
+    const std::uint64_t offset = target.offset(dataset.path, first_block * dataset.values());
+    const Runs own = runs_of(state_grid_, offset, static_cast<int>(dataset.values()));
+    checksums.push_back(
+        target.write_checked(offset, blocks_in_frame() * dataset.values(), own, values));
+  }
+  target.write_from_first(checksums_path(Along::blocks), frame * checksums.size(), checksums);
 }
 
 void ResultFile::write_rows(const Target& target, std::uint64_t first,

@@ -17,8 +17,12 @@ namespace viscofilm {
 /// collective, and throw SharedStorageError.
 class ResultFile {
  public:
-  /// Fills in this rank's cells of a field, in model units.
-  using Sampler = std::function<void(const std::string& field, std::span<double> values)>;
+  /// Gives this rank's part of a frame, in model units.
+  struct Sampler {
+    std::function<void(const std::string& field, std::span<double> values)> cells;
+    /// For an adaptive surface: a dataset of the group /blocks, by its name in that.
+    std::function<std::vector<double>(const std::string& name)> blocks{};
+  };
 
   /// Touches no file. `attributes` gives the root attributes as they stand; those of the first rank
   /// count.
@@ -51,8 +55,12 @@ class ResultFile {
   [[nodiscard]] Extent extent() const { return added_; }
   /// Without the tables of checksums.
   [[nodiscard]] const std::vector<Dataset>& datasets() const { return datasets_; }
-  /// What is on the disk for so many frames and rows.
+  /// What is on the disk for so much.
   [[nodiscard]] double bytes_for(Extent extent) const;
+  /// The same for frames like the next.
+  [[nodiscard]] double bytes_for_frames(std::uint64_t frames) const {
+    return bytes_for({frames, 0, frames * blocks_in_frame()});
+  }
   /// The time to get so many bytes onto the disk, by the last file that was written whole.
   [[nodiscard]] double seconds_for(double bytes) const { return bytes * seconds_per_byte_; }
 
@@ -66,9 +74,13 @@ class ResultFile {
   [[nodiscard]] std::uint64_t least_header_bytes() const;
   [[nodiscard]] Layout roomy_layout(std::uint64_t planned_frames) const;
   [[nodiscard]] std::vector<std::byte> header_for(const Layout& layout) const;
+  /// Those that a frame would have now.
+  [[nodiscard]] std::uint64_t blocks_in_frame() const;
   SharedFile& file();
   void write_coordinates(const Target& target) const;
   void write_frame(const Target& target, std::uint64_t frame, double time, const Sampler& sample);
+  void write_blocks(const Target& target, std::uint64_t frame, std::uint64_t first_block,
+                    const Sampler& sample) const;
   void write_rows(const Target& target, std::uint64_t first, std::span<const Row> rows) const;
   void copy_into(const Target& target) const;
   void replace(const Layout& layout, const std::function<void(const Target&)>& fill);
@@ -77,7 +89,8 @@ class ResultFile {
   void write_header(bool texts_change);
 
   Claim& claim_;
-  const Grid& grid_;
+  const Grid& grid_;        // of the fields
+  const Grid& state_grid_;  // whose cells are the blocks, if there are any
   std::vector<Dataset> datasets_;
   std::vector<Dataset> stored_;  // those, and their checksums
   std::function<Attributes()> attributes_;

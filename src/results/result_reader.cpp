@@ -95,6 +95,15 @@ Extent ResultReader::extent() const {
   return {placement("time").length, placement("series/time").length};
 }
 
+std::uint64_t ResultReader::blocks_in(std::uint64_t frames) const {
+  if (frames == 0 || !has(blocks_end)) return 0;
+  double count = 0;
+  read(blocks_end, frames - 1, {&count, 1});
+  // Damage to this number shows in its checksum.
+  const auto most = static_cast<double>(placement(blocks_place).length);
+  return static_cast<std::uint64_t>(count > 0 ? std::min(count, most) : 0);
+}
+
 Placement ResultReader::placement(const std::string& path) const {
   return reading(path_, [&] {
     const std::vector<hsize_t> shape = shape_of(*file_, path);
@@ -128,6 +137,7 @@ std::optional<Layout> ResultReader::layout(const std::vector<Dataset>& datasets)
     const std::uint64_t room = (offsets[k + 1] - offsets[k]) / sizeof(double);
     if (datasets[k].path == "time") layout.capacity.frames = room;
     if (datasets[k].path == "series/time") layout.capacity.rows = room;
+    if (datasets[k].path == blocks_place) layout.capacity.blocks = room / datasets[k].values();
   }
   if (layout.offsets(datasets) != offsets) return std::nullopt;
   return layout;

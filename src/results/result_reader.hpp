@@ -36,7 +36,10 @@ class ResultReader {
   /// An attribute.
   [[nodiscard]] std::string text(const std::string& name, const std::string& object = "/") const;
   [[nodiscard]] bool has(const std::string& path) const;
+  /// Without the blocks.
   [[nodiscard]] Extent extent() const;
+  /// The blocks of the first frames; none unless it is an adaptive surface.
+  [[nodiscard]] std::uint64_t blocks_in(std::uint64_t frames) const;
   [[nodiscard]] Placement placement(const std::string& path) const;
   /// The datasets that a table of checksums is about. None if the result has no checksums.
   [[nodiscard]] std::vector<std::string> checksummed(Along along) const;

@@ -65,7 +65,8 @@ inline Runs runs_of(const Grid& grid, std::uint64_t offset, int values_per_cell 
   const std::uint64_t first = offset + grid.y().first * row + grid.x().first * cell_bytes;
   const std::uint64_t length = grid.x().owned * cell_bytes;
   const std::uint64_t rows = grid.y().owned;
-  return length == row ? Runs::single(first, rows * row) : Runs{first, length, row, rows};
+  return length == row || rows == 1 ? Runs::single(first, rows * length)
+                                    : Runs{first, length, row, rows};
 }
 
 }  // namespace viscofilm

@@ -11,11 +11,12 @@ SavedResult::SavedResult(const Claim& claim)
   on_first_rank(comm_, [&] { reader_.emplace(claim.result()); });
 }
 
-void SavedResult::scan(const std::string& path, std::uint64_t count, const Visit& visit) const {
+void SavedResult::scan(const std::string& path, std::uint64_t count, const Visit& visit,
+                       std::uint64_t skipped) const {
   const Placement stored = ask([&](const ResultReader& reader) { return reader.placement(path); });
   std::vector<double> values;
   if (stored.offset != 0 && count <= stored.length * stored.values) {
-    file_.scan({stored.offset, stored.offset + count * sizeof(double)},
+    file_.scan({stored.offset + skipped * sizeof(double), stored.offset + count * sizeof(double)},
                [&](std::uint64_t offset, std::span<const std::byte> bytes) {
                  values.resize(bytes.size() / sizeof(double));
                  if (!bytes.empty()) std::memcpy(values.data(), bytes.data(), bytes.size());
@@ -25,7 +26,7 @@ void SavedResult::scan(const std::string& path, std::uint64_t count, const Visit
   }
   // Another program has compressed the dataset, so only HDF5 can read it, or say what it lacks.
   constexpr std::uint64_t batch = Writers::usual_block_bytes / sizeof(double);
-  for (std::uint64_t first = 0; first < count; first += batch) {
+  for (std::uint64_t first = skipped; first < count; first += batch) {
     on_first_rank(comm_, [&] {
       values.resize(std::min(batch, count - first));
       reader_->read(path, first, values);

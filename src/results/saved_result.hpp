@@ -26,10 +26,11 @@ class SavedResult {
     return answer;
   }
 
-  /// Shows each of a dataset's first `count` values to one rank. All ranks call `visit` equally
-  /// often, with no values when they have none, so it may be collective.
+  /// Shows each of a dataset's first `count` values, but for the `skipped`, to one rank. All ranks
+  /// call `visit` equally often, with no values when they have none, so it may be collective.
   using Visit = std::function<void(std::uint64_t first, std::span<const double> values)>;
-  void scan(const std::string& path, std::uint64_t count, const Visit& visit) const;
+  void scan(const std::string& path, std::uint64_t count, const Visit& visit,
+            std::uint64_t skipped = 0) const;
 
   /// On the first rank only.
   [[nodiscard]] const ResultReader& reader() const { return reader_.value(); }

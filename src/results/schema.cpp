@@ -3,6 +3,7 @@
 #include <functional>
 #include <numeric>
 
+#include "case/block_plan.hpp"
 #include "case/model_of.hpp"
 #include "equations/frame_field.hpp"
 #include "model/depth_nodes.hpp"
@@ -69,7 +70,7 @@ std::vector<Dataset> coordinates_of(const Domain& domain, const Units& units) {
     dataset.cells = {static_cast<std::uint64_t>(domain.cells[direction])};
     return dataset;
   };
-  if (domain.mesh == Mesh::adaptive) return {axis(0, "cell", "index of the cell", {"1"})};
+  if (domain.has_moving_cells()) return {axis(0, "cell", "index of the cell", {"1"})};
   if (domain.dimension() == 1) {
     const bool round = domain.geometry == Geometry::axisymmetric;
     return {axis(0, "x", round ? "radius of the cell centre" : "cell centre", units.length)};
@@ -136,7 +137,7 @@ std::uint64_t Dataset::values() const {
 std::vector<Dataset> result_datasets(const Equation& equation) {
   const Domain& domain = equation.problem().domain;
   const Units units(equation.problem());
-  const std::vector<Dataset> coordinates = coordinates_of(domain, units);
+  const std::vector<Dataset> coordinates = coordinates_of(equation.frame_grid().domain(), units);
 
   std::vector<FieldInfo> known = model_of(equation.problem()).fields(domain.dimension());
   std::ranges::copy(OldroydB::fields(equation.problem().fluid.depth_nodes),
@@ -158,6 +159,18 @@ std::vector<Dataset> result_datasets(const Equation& equation) {
     }
   }
   for (const Dataset& column : series_of(equation.problem(), units)) datasets.push_back(column);
+  if (!domain.has_blocks()) return datasets;
+
+  datasets.push_back(
+      {blocks_end, "blocks up to the end of the frame", "1", 1, Along::frames, {}, {"time"}});
+  datasets.push_back(
+      {blocks_place, "level, column and row of the block", "1", 1, Along::blocks, {3}, {}});
+  for (const std::string& name : equation.frame_fields()) {
+    Dataset& field = datasets.emplace_back(field_named(name, known, units));
+    field.path.insert(0, "blocks/");
+    field.along = Along::blocks;
+    field.cells = {block_side, block_side};
+  }
   return datasets;
 }
 
@@ -190,6 +203,10 @@ Attributes domain_attributes(const Case& problem) {
                  {"length_scale", problem.scales.length},
                  {"time_scale", problem.scales.time},
                  {"pressure_scale", problem.scales.pressure}};
+  if (domain.has_blocks()) {
+    const auto roots = BlockPlan(domain).roots;
+    all.emplace_back("root_blocks", std::vector<double>(roots.begin(), roots.end()));
+  }
   if (problem.fluid.resolved_in_depth()) {
     DepthNodes nodes(problem.fluid.depth_nodes);
     nodes.heights.resize(nodes.count);

@@ -13,8 +13,13 @@ namespace viscofilm {
 
 constexpr std::int64_t result_format_version = 1;
 
-/// What the first index of a dataset counts.
-enum class Along { cells, frames, rows };
+/// What the first index of a dataset counts. Blocks are those of all frames of an adaptive surface.
+enum class Along { cells, frames, rows, blocks };
+
+/// For each frame, how many blocks it and the earlier ones have.
+inline constexpr const char* blocks_end = "blocks/end";
+/// For each block, its level, column and row.
+inline constexpr const char* blocks_place = "blocks/place";
 
 /// An array of doubles in a result.
 struct Dataset {
@@ -30,10 +35,12 @@ struct Dataset {
 
   /// In one frame or row, or in all if it has neither.
   [[nodiscard]] std::uint64_t values() const;
-  [[nodiscard]] bool is_field() const { return along == Along::frames && !cells.empty(); }
+  [[nodiscard]] bool is_field() const {
+    return along == Along::frames && !dimensions.empty() && !cells.empty();
+  }
 };
 
-/// The datasets of a result: coordinates, `time`, the fields, then the series.
+/// The datasets of a result: coordinates, `time`, the fields, the series, then any blocks.
 std::vector<Dataset> result_datasets(const Equation& equation);
 
 /// The series at one time, in model units and in the datasets' order, and then unused places.

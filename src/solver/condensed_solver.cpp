@@ -1,6 +1,7 @@
 #include "solver/condensed_solver.hpp"
 
 #include "petsc/options.hpp"
+#include "solver/forest/forest_solver.hpp"
 #include "solver/line/adaptive_solver.hpp"
 #include "solver/line/line_blocks.hpp"
 #include "solver/line/line_solver.hpp"
@@ -48,6 +49,7 @@ std::unique_ptr<CondensedSolver> with_ledger(const auto& equation,
 
 bool has_condensed_solver(const Equation& equation) {
   return dynamic_cast<const FixedGridEquation*>(&equation) != nullptr ||
+         dynamic_cast<const forest::ForestEquation*>(&equation) != nullptr ||
          dynamic_cast<const adaptive::AdaptiveEquation*>(&equation) != nullptr;
 }
 
@@ -63,6 +65,9 @@ std::unique_ptr<CondensedSolver> make_condensed_solver(const Equation& equation,
                                                        const InnerSolver& inner) {
   if (const auto* surface = dynamic_cast<const SurfaceEquation*>(&equation)) {
     return with_ledger(*surface, std::make_unique<SurfaceSolver>(*surface, inner));
+  }
+  if (const auto* blocks = dynamic_cast<const forest::ForestEquation*>(&equation)) {
+    return std::make_unique<forest::ForestSolver>(*blocks, inner);
   }
   if (const auto* moving = dynamic_cast<const adaptive::AdaptiveEquation*>(&equation)) {
     return with_ledger(*moving, adaptive::make_solver(*moving));

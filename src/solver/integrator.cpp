@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <sstream>
 
+#include "solver/stepping/regrid.hpp"
 #include "solver/stepping/solver_stack.hpp"
 #include "solver/stepping/stall_watch.hpp"
 #include "viscofilm/errors.hpp"
@@ -84,6 +85,7 @@ class Integrator::Parts {
   }
 
   Equation& equation;
+  forest::ForestEquation* blocks = dynamic_cast<forest::ForestEquation*>(&equation);  // may be null
   SolverStack stack;
   StallWatch watch;
   SolverCounts counts;
@@ -103,6 +105,10 @@ Integrator::~Integrator() = default;
 
 void Integrator::start(const Field& thickness) {
   SolverStack& stack = parts_->stack;
+  if (parts_->blocks != nullptr) {
+    parts_->blocks->fit_to(thickness);
+    stack.fit_grid();
+  }
   parts_->equation.start(thickness, stack.history.trial());
   stack.history.accept(0);
   stack.continue_from_history();
@@ -147,11 +153,23 @@ IntegratorMemory Integrator::save() {
     scalars[saved_last_reach] = scheme->memory.last_reach;
     if (scheme->last_offset() != nullptr) memory.vectors.push_back(scheme->last_offset());
   }
+  // An adaptive surface puts its mesh before all else.
+  if (auto* blocks = parts_->blocks) {
+    scalars.insert(scalars.begin(), static_cast<double>(blocks->forest().total()));
+    memory.vectors.insert(memory.vectors.begin(), blocks->outline());
+  }
   return memory;
 }
 
 void Integrator::restore(std::span<const double> scalars,
                          const std::function<void(std::size_t, Vec)>& load) {
+  std::size_t index = 0;
+  if (parts_->blocks != nullptr && !scalars.empty()) {
+    parts_->blocks->restore_mesh(static_cast<std::int64_t>(scalars[0]),
+                                 [&](Vec outline) { load(index++, outline); });
+    parts_->stack.fit_grid();
+    scalars = scalars.subspan(1);
+  }
   if (scalars.size() <= saved_times || !(scalars[saved_states] >= 1) ||
       scalars[saved_states] > static_cast<double>(scalars.size() - saved_times)) {
     throw InputError("the checkpoint's record of the time stepper is incomplete");
@@ -174,7 +192,6 @@ void Integrator::restore(std::span<const double> scalars,
   const auto saved = static_cast<std::size_t>(whole(saved_states));
   const std::size_t kept = std::min(saved, same_scheme ? stack.history.capacity() : 2);
   stack.history.reset(scalars.subspan(saved_times, kept));
-  std::size_t index = 0;
   load(index++, stack.history.states()[0]);
   for (Vec vector : parts_->equation.start_memory()) load(index++, vector);
   for (std::size_t k = 1; k < kept; ++k) load(index + k - 1, stack.history.states()[k]);
@@ -200,6 +217,7 @@ void Integrator::step() {
   if (counts().steps >= most_steps)
     parts_->fail("it has taken the steps that -ts_max_steps allows");
   if (parts_->watch.stalled()) parts_->fail(parts_->watch.explain_failure(stack.ts));
+  if (parts_->blocks != nullptr) regrid(*parts_->blocks, stack, parts_->counts);
   parts_->monitor();
 
   const TsCounts before(stack.ts);

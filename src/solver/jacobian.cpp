@@ -2,6 +2,7 @@
 
 #include <petsc/private/pcimpl.h>
 
+#include "equations/forest/forest_equation.hpp"
 #include "petsc/log.hpp"
 #include "petsc/options.hpp"
 #include "viscofilm/errors.hpp"
@@ -78,9 +79,14 @@ petsc::OwnedMat sparse_matrix_on(const Grid& grid) {
 
 Jacobian::Jacobian(Equation& equation, bool assembled, InnerSolver inner)
     : equation_(equation), assembled_(assembled), inner_(std::move(inner)) {
-  const Grid& grid = equation.grid();
-  if (assembled) {
-    matrix_ = sparse_matrix_on(grid);
+  fit_grid();
+}
+
+void Jacobian::fit_grid() {
+  const Grid& grid = equation_.grid();
+  if (assembled_) {
+    const auto* blocks = dynamic_cast<const forest::ForestEquation*>(&equation_);
+    matrix_ = blocks != nullptr ? blocks->sparse_matrix() : sparse_matrix_on(grid);
   } else {
     const auto rows = static_cast<PetscInt>(grid.owned_cells() * grid.fields());
     check(MatCreateShell(grid.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, nullptr,

@@ -15,6 +15,9 @@ class Jacobian {
  public:
   Jacobian(Equation& equation, bool assembled, InnerSolver inner);
 
+  /// Makes the matrix anew, once the equation has another grid.
+  void fit_grid();
+
   static void register_preconditioner();
   /// Lets `pc` find the equation, should it be of the condensed type.
   void attach(PC pc);

@@ -23,11 +23,18 @@ struct Domain {
   std::array<double, 2> length{1, 1};
   std::array<std::int64_t, 2> cells{1, 1};
   std::array<Boundary, 2> boundary{Boundary::wall, Boundary::wall};
+  /// On an adaptive surface, the share by which h may change from one cell to the next.
+  double cell_change = 0.15;
 
   [[nodiscard]] int dimension() const { return geometry == Geometry::surface ? 2 : 1; }
   [[nodiscard]] bool periodic(int axis) const { return boundary[axis] == Boundary::periodic; }
   [[nodiscard]] bool open(int axis) const { return boundary[axis] == Boundary::open; }
-  /// On an adaptive mesh, the mean.
+  /// An adaptive line moves its cells.
+  [[nodiscard]] bool has_moving_cells() const { return mesh == Mesh::adaptive && dimension() == 1; }
+  /// An adaptive surface splits and merges blocks of cells. `cells` are then those of its finest
+  /// level, if that covered the domain.
+  [[nodiscard]] bool has_blocks() const { return mesh == Mesh::adaptive && dimension() == 2; }
+  /// For moving cells, the mean; for blocks, the finest.
   [[nodiscard]] double spacing(int axis) const {
     return length[axis] / static_cast<double>(cells[axis]);
   }

@@ -81,7 +81,10 @@ class Equation {
   virtual ~Equation() = default;
 
   [[nodiscard]] const Case& problem() const { return problem_; }
+  /// That of the state. An adaptive surface changes it between steps.
   [[nodiscard]] const Grid& grid() const { return grid_; }
+  /// That of `sample`, which never changes.
+  [[nodiscard]] virtual const Grid& frame_grid() const { return grid_; }
 
   /// Fills a state that satisfies the algebraic rows, and sets J₀.
   virtual void start(const Field& thickness, Vec state) = 0;
@@ -108,7 +111,7 @@ class Equation {
   [[nodiscard]] virtual std::vector<int> error_fields() const { return {0}; }
 
   /// The datasets of a frame: h, pressure and the memories, such as Q and R; on a surface also
-  /// those along y; on an adaptive mesh also x and x_face.
+  /// those along y; on an adaptive line also x and x_face.
   [[nodiscard]] virtual std::vector<std::string> frame_fields() const = 0;
   /// One of them on this rank's cells, x fastest, in model units. Throws std::invalid_argument for
   /// any other name.
@@ -116,6 +119,8 @@ class Equation {
 
  protected:
   Equation(Case problem, Grid grid) : problem_(std::move(problem)), grid_(std::move(grid)) {}
+
+  void set_grid(Grid grid) { grid_ = std::move(grid); }
 
  private:
   Case problem_;

@@ -34,6 +34,9 @@ class Grid {
   /// Throws InputError if a rank would own fewer cells than the stencil needs.
   Grid(MPI_Comm comm, const Domain& domain, const std::vector<std::string>& fields,
        int stencil_width = 1);
+  /// For the state of an adaptive surface. Its "cells" are blocks, in a row along x, each with
+  /// `fields` values, and its DM is no DMDA.
+  static Grid of_blocks(MPI_Comm comm, const Domain& domain, int fields, PetscInt owned);
 
   [[nodiscard]] DM dm() const { return dm_; }
   [[nodiscard]] MPI_Comm comm() const { return PetscObjectComm(petsc::object(dm())); }
@@ -50,6 +53,8 @@ class Grid {
   [[nodiscard]] petsc::OwnedVec vector() const;
 
  private:
+  Grid(const Domain& domain, int fields) : domain_(domain), fields_(fields) {}
+
   Domain domain_;
   int fields_;
   std::array<Axis, 2> axes_;

@@ -122,8 +122,7 @@ void AdaptiveEquation::evaluate(const Stage& stage, Vec residual) {
   const petsc::LogEvent::Scope timed(event);
   LocalCells& cells = Linearise ? jacobian_.cells : cells_;
   cells.load(grid(), stage.state);
-  const double decay =
-      start_flux_.used() ? stage.start_decay.value_or(model_.start_flux_decay(stage.time)) : 0;
+  const double decay = start_flux_.used() ? start_flux_decay(model_, stage) : 0;
   if (decay > 0) start_flux_.gather();
   const petsc::ReadArray offsets(stage.offset);
   std::optional<petsc::WriteArray> results;

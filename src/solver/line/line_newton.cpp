@@ -74,10 +74,7 @@ class LineNewtonOf final : public LineNewton {
     const petsc::LogEvent::Scope timed(event);
     const std::ptrdiff_t cells = equation_.grid().owned_cells();
     const std::vector<Vec> start_memory = equation_.start_memory();
-    const double decay =
-        start_memory.empty()
-            ? 0
-            : stage.start_decay.value_or(equation_.model().start_flux_decay(stage.time));
+    const double decay = start_memory.empty() ? 0 : start_flux_decay(equation_.model(), stage);
     std::optional<petsc::ReadArray> start_flux;
     if (decay > 0) start_flux.emplace(start_memory[0]);
     const petsc::WriteArray state(stage.state);

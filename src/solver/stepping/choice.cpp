@@ -102,7 +102,7 @@ void choose_scheme(const Equation& equation, SolverChoice& choice) {
                             : uniform_line              ? theta_type
                                                         : bdf_type);
   // A moving mesh feeds the ringing of the faces' speeds into the memories.
-  if (problem.domain.mesh == Mesh::adaptive) choice.damping = 0.5;
+  if (problem.domain.has_moving_cells()) choice.damping = 0.5;
   if (problem.has_thermal_noise()) {
     choose_midpoint(equation, choice);
   } else if (among(choice.ts, {theta_type, "theta", "cn", "beuler"})) {
@@ -128,7 +128,7 @@ void choose_scheme(const Equation& equation, SolverChoice& choice) {
   // Errors add up over the steps, of which second order takes many more than BDF. With a tenth for
   // each, one tolerance gives about the same error of the rupture time in both.
   if (choice.ts == theta_type && nearly_second_order(choice.theta)) choice.tolerance.relative /= 10;
-  if (problem.domain.mesh == Mesh::adaptive) {
+  if (problem.domain.has_moving_cells()) {
     // Faces are rounded to the precision of x, which is coarse beside a cell's width.
     choice.tolerance.noise += 2e-15 * problem.domain.cell_count();
   }
@@ -171,6 +171,11 @@ bool choose_newton(const Equation& equation, SolverChoice& choice) {
   }
   const bool differenced =
       flag_option("-snes_fd_color") || flag_option("-ts_fd_color") || flag_option("-snes_fd");
+  if (differenced && equation.problem().domain.has_blocks()) {
+    throw InputError(
+        "a Jacobian from finite differences cannot be used on an adaptive surface, whose "
+        "matrix has no fixed pattern. Use -snes_mf_operator");
+  }
   const bool lagged = option("-snes_lag_jacobian") || option("-snes_lag_preconditioner");
   choice.exact_newton =
       !differenced && !lagged && !flag_option("-snes_mf_operator") && !flag_option("-snes_mf");

@@ -11,13 +11,14 @@ namespace viscofilm {
 using petsc::check;
 
 StepGuard::StepGuard(Equation& equation, Jacobian& jacobian, NewtonControl& newton, TS ts)
-    : equation_(equation),
-      jacobian_(jacobian),
-      newton_(newton),
-      ts_(ts),
-      rows_(equation.grid().vector()),
-      update_(equation.grid().vector()) {
+    : equation_(equation), jacobian_(jacobian), newton_(newton), ts_(ts) {
+  fit_grid();
   newton.guard = [this](SNES snes) { return test(snes); };
+}
+
+void StepGuard::fit_grid() {
+  rows_ = equation_.grid().vector();
+  update_ = equation_.grid().vector();
 }
 
 void StepGuard::scale_rows(SNES snes) {

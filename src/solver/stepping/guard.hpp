@@ -23,6 +23,8 @@ class StepGuard {
   /// For methods without a Jacobian, which the rows' different sizes would defeat. The SNES then
   /// sees the rows scaled by the inverse of the Jacobian at its first guess.
   void scale_rows(SNES snes);
+  /// Follows the equation's grid after it has changed.
+  void fit_grid();
 
  private:
   /// Nothing if the trusted solver has failed.

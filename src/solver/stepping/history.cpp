@@ -67,6 +67,14 @@ void History::retract() {
   for (double& time : times_) time -= newest;
 }
 
+void History::fit_grid(const Carry& carry) {
+  for (std::size_t k = 0; k < order_.size(); ++k) {
+    petsc::OwnedVec& owner = *std::ranges::find(vectors_, order_[k], &petsc::OwnedVec::get);
+    owner = k >= 1 && k <= times_.size() ? carry(owner) : grid_.vector();
+    order_[k] = owner;
+  }
+}
+
 void History::interpolate(double time, std::size_t points, Vec state) const {
   points = std::min(points, times_.size());
   const PastWeights weights = polynomial_weights(times().first(points), time);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -8,6 +9,9 @@
 #include "viscofilm/grid/grid.hpp"
 
 namespace viscofilm {
+
+/// Gives a vector of an equation's last grid on its new one.
+using Carry = std::function<petsc::OwnedVec(Vec)>;
 
 /// The last few accepted states, the newest first, and a vector for the next. Nothing is copied.
 class History {
@@ -30,6 +34,9 @@ class History {
   void retract();
   /// Declares states at these times, for the caller to fill in.
   void reset(std::span<const double> times);
+
+  /// Follows the grid after it has changed.
+  void fit_grid(const Carry& carry);
 
   /// The polynomial through the newest `points` states.
   void interpolate(double time, std::size_t points, Vec state) const;

@@ -45,6 +45,11 @@ std::size_t Multistep::states_needed(const SolverChoice& choice) {
   return choice.ts == bdf_type ? choice.bdf_order + 1 : 3;
 }
 
+void Multistep::fit_grid(const Carry& carry) {
+  offset_ = equation().grid().vector();
+  if (last_offset_) last_offset_ = carry(last_offset_);
+}
+
 void Multistep::step(TS ts) {
   for (PetscInt rejections = 0; !attempt(ts, rejections > 0); ++rejections) {
     ++ts->reject;

@@ -25,6 +25,9 @@ class Multistep final : public OwnScheme {
 
   static std::size_t states_needed(const SolverChoice& choice);
 
+  /// Follows the equation's grid after it has changed.
+  void fit_grid(const Carry& carry);
+
   /// The last step's u_t is `last_shift` · (u − this). Only the θ-scheme has it.
   [[nodiscard]] Vec last_offset() const { return last_offset_; }
   /// The number of states that an interpolation of the scheme's order needs.

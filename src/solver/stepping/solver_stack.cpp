@@ -57,6 +57,26 @@ SolverStack::SolverStack(Equation& equation)
   if (choice.pc == condensed_type) jacobian.condensed();
 }
 
+void SolverStack::fit_grid(const Carry& carry) {
+  // This keeps the options, the monitors, the time and the step.
+  check(TSReset(ts));
+  history.fit_grid(carry);
+  jacobian.fit_grid();
+  check(TSSetDM(ts, equation_.grid().dm()));
+  set_callbacks();
+  SNES snes = nullptr;
+  check(TSGetSNES(ts, &snes));
+  bound_thickness(snes);
+  if (guard_) guard_->fit_grid();
+  if (guard_ && choice.scaled_rows) guard_->scale_rows(snes);
+  if (multistep) {
+    multistep->fit_grid(history.states().empty() ? [&](Vec) { return equation_.grid().vector(); }
+                                                 : carry);
+  } else {
+    make_stock_vectors();
+  }
+}
+
 void SolverStack::read_options() {
   std::deque<petsc::OptionOverride> settled;
   settled.emplace_back("-ts_type", choice.ts);
@@ -180,7 +200,11 @@ void SolverStack::set_snes_defaults(SNES snes) {
     check(SNESGetLineSearch(snes, &search));
     check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
   }
-  if (!bounded) return;
+  bound_thickness(snes);
+}
+
+void SolverStack::bound_thickness(SNES snes) const {
+  if (!choice.snes.starts_with("vi")) return;
   const petsc::OwnedVec lowest = equation_.grid().vector();
   const petsc::OwnedVec highest = equation_.grid().vector();
   check(VecSet(lowest, PETSC_NINFINITY));
@@ -189,12 +213,16 @@ void SolverStack::set_snes_defaults(SNES snes) {
   check(SNESVISetVariableBounds(snes, lowest, highest));
 }
 
-void SolverStack::prepare_stock_scheme() {
+void SolverStack::make_stock_vectors() {
   stock_state_ = equation_.grid().vector();
   // Fields whose two tolerances are zero are left out of the error.
   stock_absolute_ = equation_.grid().vector();
   stock_relative_ = equation_.grid().vector();
   check(TSSetTolerances(ts, 0, stock_absolute_, 0, stock_relative_));
+}
+
+void SolverStack::prepare_stock_scheme() {
+  make_stock_vectors();
   if (choice.ts == TSBDF) {
     // At high order, steps that keep doubling amplify round-off until mass drifts.
     TSAdapt adapt = nullptr;

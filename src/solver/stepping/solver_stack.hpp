@@ -22,6 +22,9 @@ class SolverStack {
 
   /// Goes on from the newest state of `history`; one of PETSc's schemes forgets its own past.
   void continue_from_history();
+  /// Follows the equation's grid after it has changed. `carry` is needed if there is a history, and
+  /// `continue_from_history` comes next.
+  void fit_grid(const Carry& carry = {});
   /// One TSStep. If it succeeds, its result is the newest state of `history`.
   TSConvergedReason step();
   /// The TS's own time is the offset.
@@ -41,9 +44,11 @@ class SolverStack {
   void set_callbacks();
   void set_defaults();
   void set_snes_defaults(SNES snes);
+  void bound_thickness(SNES snes) const;
   void read_options();
   /// Moves the base of the clock up before steps get lost in the round-off of its offset.
   void keep_clock_fine();
+  void make_stock_vectors();
   void prepare_stock_scheme();
   TSConvergedReason step_stock_scheme();
   [[nodiscard]] ChangeSize range_of(Vec state) const;

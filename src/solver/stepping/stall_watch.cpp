@@ -24,9 +24,8 @@ std::string newton_trouble(SNESConvergedReason reason) {
 std::string resolution_advice(const Case& problem) {
   const Domain& domain = problem.domain;
   std::string advice = "A feature has become narrower than a few cells: use ";
-  advice += domain.dimension() == 1 && domain.mesh == Mesh::uniform && !problem.has_thermal_noise()
-                ? "domain.mesh: adaptive"
-                : "more cells";
+  advice += domain.mesh == Mesh::uniform && !problem.has_thermal_noise() ? "domain.mesh: adaptive"
+                                                                         : "more cells";
   const bool repels = problem.substrate.contact_angle > 0 && !problem.substrate.disjoining;
   if (repels) advice += " or a thicker precursor";
   if (problem.substrate.contact_angle == 0 && !problem.substrate.disjoining) {

@@ -15,6 +15,17 @@ PastWeights polynomial_weights(std::span<const double> times, double time) {
   return weights;
 }
 
+PastWeights derivative_weights(std::span<const double> times) {
+  const auto older = times.subspan(1);
+  const PastWeights extrapolation = polynomial_weights(older, 0);
+  PastWeights weights{};
+  for (std::size_t k = 0; k < older.size(); ++k) {
+    weights[k + 1] = extrapolation[k] / older[k];
+    weights[0] -= weights[k + 1];
+  }
+  return weights;
+}
+
 StepFormula bdf_formula(int order, std::span<const double> times, double step) {
   StepFormula formula;
   formula.points = std::min<std::size_t>(order + 1, times.size());

@@ -13,6 +13,9 @@ using PastWeights = std::array<double, highest_order + 1>;
 /// Weights that give, at `time`, the polynomial through states at `times`.
 PastWeights polynomial_weights(std::span<const double> times, double time);
 
+/// Weights that give its derivative at the newest, whose time is 0.
+PastWeights derivative_weights(std::span<const double> times);
+
 /// One step of a linear multistep scheme, from past states u₀ (the newest), u₁, ... to u:
 ///
 ///     u_t = shift · u + Σ rate[k] · u_k − carry · (u_t of the last step)

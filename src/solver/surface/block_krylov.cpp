@@ -5,6 +5,7 @@
 #include "petsc/log.hpp"
 #include "petsc/options.hpp"
 #include "solver/surface/block_matrix.hpp"
+#include "solver/surface/cycle_watch.hpp"
 #include "solver/surface/inner_options.hpp"
 
 namespace viscofilm {
@@ -13,8 +14,6 @@ using petsc::check;
 using petsc::guarded;
 
 namespace {
-
-constexpr double multigrid_tolerance = 1e-2;
 
 template <class Context>
 Context& shell_context(Mat shell) {
@@ -258,19 +257,7 @@ bool BlockKrylov::solve_by_krylov(Vec right_side, Vec solution) {
   PetscInt count = 0;
   check(KSPGetIterationNumber(ksp_, &count));
   if (inner_.iterates) iterations_ += static_cast<int>(count);
-  KSPConvergedReason reason{};
-  check(KSPGetConvergedReason(ksp_, &reason));
-  KSPNormType norm{};
-  check(KSPGetNormType(ksp_, &norm));
-  if (reason <= 0 || norm != KSP_NORM_PRECONDITIONED) return reason > 0;
-  // A smoother that blows up inflates the first residual, and then any reduction is easy.
-  double error = 0;
-  double size = 0;
-  double tolerance = 0;
-  check(KSPGetResidualNorm(ksp_, &error));
-  check(VecNorm(solution, NORM_2, &size));
-  check(KSPGetTolerances(ksp_, &tolerance, nullptr, nullptr, nullptr));
-  return error <= std::max(3 * tolerance, 1e-4) * size;
+  return has_solved(ksp_, solution);
 }
 
 }  // namespace viscofilm

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/pack.hpp"
+#include "solver/surface/sweep_inverse.hpp"
 
 namespace viscofilm {
 
@@ -114,32 +115,19 @@ class BlockStencil::Span {
   /// Stores the inverse of the diagonal block, with the changes that keep sweeps stable.
   template <class Real>
   void invert(std::ptrdiff_t k) const {
-    Real mobilities{};
-    Real tensions{};
-    Real outflow{};
-    Real inflow{};
+    SweepBlock<Real> block;
 #pragma GCC unroll 4
     for (int side = 0; side < 4; ++side) {
       const Real before = face<Real>(side, carry_before, k);
       const Real after = face<Real>(side, carry_after, k);
-      mobilities += face<Real>(side, face_mobility, k);
-      tensions += face<Real>(side, face_tension, k);
-      outflow += side < 2 ? before : -after;
-      inflow += simd::magnitude(side < 2 ? after : before);
+      block.add_face(face<Real>(side, face_tension, k), face<Real>(side, face_mobility, k),
+                     side < 2 ? before : -after, side < 2 ? after : before);
     }
-    const Real pp = own<Real>(capacity, k);
-    const Real stored = own<Real>(storage, k);
-    // No spinodal potential, converging flow or negative storage or drain may make the block
-    // singular. And without the damping by `inflow` a sweep only shifts errors downstream.
-    const Real hp = mobilities + simd::larger(own<Real>(drain, k), -mobilities / 2);
-    const Real ph = simd::smaller(own<Real>(potential, k), tensions / 2) - tensions;
-    const Real hh = simd::larger(stored + outflow, simd::magnitude(stored) / 2) + 0.4 * inflow;
-    const Real scale = 1 / (hh * pp - hp * ph);
-    float* entry = cell_ + block_inverse * step_ + k;
-    simd::store_narrowed(entry, pp * scale);
-    simd::store_narrowed(entry + step_, -hp * scale);
-    simd::store_narrowed(entry + 2 * step_, -ph * scale);
-    simd::store_narrowed(entry + 3 * step_, hh * scale);
+    const auto inverse = block.inverse(own<Real>(storage, k), own<Real>(drain, k),
+                                       own<Real>(capacity, k), own<Real>(potential, k));
+#pragma GCC unroll 4
+    for (int entry = 0; entry < 4; ++entry)
+      simd::store_narrowed(cell_ + (block_inverse + entry) * step_ + k, inverse[entry]);
   }
 
  private:

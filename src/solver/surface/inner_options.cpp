@@ -60,6 +60,22 @@ void refuse_wrong_multigrid(PC multigrid, const InnerSolver& inner) {
   }
 }
 
+bool has_solved(KSP ksp, Vec solution) {
+  KSPConvergedReason reason{};
+  check(KSPGetConvergedReason(ksp, &reason));
+  KSPNormType norm{};
+  check(KSPGetNormType(ksp, &norm));
+  if (reason <= 0 || norm != KSP_NORM_PRECONDITIONED) return reason > 0;
+  // A smoother that blows up inflates the first residual, and then any reduction is easy.
+  double error = 0;
+  double size = 0;
+  double tolerance = 0;
+  check(KSPGetResidualNorm(ksp, &error));
+  check(VecNorm(solution, NORM_2, &size));
+  check(KSPGetTolerances(ksp, &tolerance, nullptr, nullptr, nullptr));
+  return error <= std::max(3 * tolerance, 1e-4) * size;
+}
+
 bool uses_petsc_lu(PC pc, const InnerSolver& inner) {
   int ranks = 0;
   MPI_Comm_size(PetscObjectComm(petsc::object(pc)), &ranks);

@@ -27,6 +27,9 @@ bool is_one_of(Handle handle, std::initializer_list<const char*> types) {
 void refuse_wrong_choices(KSP ksp, const InnerSolver& inner);
 void refuse_wrong_multigrid(PC multigrid, const InnerSolver& inner);
 
+/// Whether its last solve has converged, and the solution bears that out.
+bool has_solved(KSP ksp, Vec solution);
+
 /// PETSc's own LU pivots only within blocks, and a cell that stores nothing needs that. Most other
 /// packages take no matrix of blocks.
 bool uses_petsc_lu(PC pc, const InnerSolver& inner);

@@ -1,10 +1,9 @@
 #include "solver/surface/rough_cycles.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 
 #include "petsc/log.hpp"
+#include "solver/surface/cycle_watch.hpp"
 
 namespace viscofilm {
 
@@ -83,7 +82,7 @@ bool RoughCycles::solve(Vec right_side, Vec solution, double tolerance, int& cyc
   const petsc::ReadArray side(right_side);
   const petsc::WriteArray values(solution);
   finest.pose_roughly(blocks(side));
-  double last_change = 0;
+  CycleWatch watch(patch.comm(), tolerance);
   for (cycles = 1;; ++cycles) {
     // On the finest level, sweeps before the correction would save no cycle.
     correct(0, cycles == 1 ? blocks(side) : nullptr);
@@ -100,15 +99,7 @@ bool RoughCycles::solve(Vec right_side, Vec solution, double tolerance, int& cyc
       }
       std::copy_n(found, patch.columns(), kept);
     }
-    std::array sums{cycles == 1 ? sizes : changes, sizes};
-    MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_DOUBLE, MPI_SUM, patch.comm());
-    const double change = std::sqrt(sums[0]);
-    const double before = std::exchange(last_change, change);
-    if (cycles == 1) continue;
-    // The first cycles remove what is easiest, so their contraction flatters.
-    const double contraction = change == 0 ? 0 : std::max(change / before, 0.2);
-    if (change * contraction <= (1 - contraction) * tolerance * std::sqrt(sums[1])) return true;
-    if (cycles > 2 && !(contraction < 0.6)) return false;
+    if (const auto verdict = watch.verdict(sizes, changes)) return *verdict;
   }
 }
 

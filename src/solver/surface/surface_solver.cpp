@@ -8,22 +8,15 @@
 
 namespace viscofilm {
 
-namespace {
-
-/// The speed of a long wave on the start's film, over the mobility.
-double drift_of(const SurfaceEquation& equation) {
-  const Case& problem = equation.problem();
-  const FaceState face =
-      equation.model().flat_face(problem.initial.thickness, problem.domain.length[0]);
+double drift_of(const Case& problem, const Model& model) {
+  const FaceState face = model.flat_face(problem.initial.thickness, problem.domain.length[0]);
   return 3 * (std::abs(face.force) + std::abs(face.shear) / face.h) / face.h;
 }
-
-}  // namespace
 
 SurfaceSolver::SurfaceSolver(const SurfaceEquation& equation, const InnerSolver& inner)
     : equation_(equation),
       cell_area_(equation.grid().x().spacing * equation.grid().y().spacing),
-      krylov_(equation.grid(), drift_of(equation), inner),
+      krylov_(equation.grid(), drift_of(equation.problem(), equation.model()), inner),
       block_side_(krylov_.vector()),
       block_solution_(krylov_.vector()),
       changes_(equation.patch().array<Block>()) {

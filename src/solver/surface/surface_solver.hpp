@@ -6,6 +6,9 @@
 
 namespace viscofilm {
 
+/// The speed of a long wave on the start's film, over the mobility.
+double drift_of(const Case& problem, const Model& model);
+
 /// Eliminates the memories face by face, and gives the remaining (h, p) blocks to a `BlockKrylov`.
 ///
 /// That system is scaled so that both unknowns and both rows are thicknesses: it solves for δh and

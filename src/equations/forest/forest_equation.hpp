@@ -1,0 +1,113 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "equations/forest/block_faces.hpp"
+#include "equations/forest/carrier.hpp"
+#include "equations/forest/refinement.hpp"
+
+namespace viscofilm::forest {
+
+/// What `linearise` keeps of an adaptive surface, block by block.
+struct ForestJacobian {
+  double shift = 0;
+  std::vector<Film> film;
+  std::vector<Faces<double>> flux_by_thickness;
+  std::vector<Cells<double>> pressure_row_by_h;
+  std::vector<std::array<Cells<double>, 2>> losses;  // the slopes of E by h and p; none without it
+};
+
+/// The model on an adaptive surface.
+///
+/// A block has the memories of all its faces. On its sides it takes the flux that `agree_on_faces`
+/// chooses, so memories that do not count there still follow the flow, ready for the next mesh.
+class ForestEquation final : public Equation {
+ public:
+  /// It begins with the coarsest mesh.
+  ForestEquation(MPI_Comm comm, const Case& problem);
+
+  void start(const Field& thickness, Vec state) override;
+  [[nodiscard]] std::vector<Vec> start_memory() const override;
+  void satisfy_constraints(Vec state) override;
+
+  void residual(const Stage& stage, Vec residual) override;
+  void linearise(const Stage& stage, double shift, Vec residual) override;
+  /// A matrix for `assemble`, since the grid cannot make one.
+  [[nodiscard]] petsc::OwnedMat sparse_matrix() const;
+  void assemble(Mat matrix) const override;
+
+  ChangeSize subtract(Vec update, Vec state) const override;
+  [[nodiscard]] ChangeSize measure(Vec state, std::span<const Vec> vectors,
+                                   std::span<const double> weights) const override;
+  [[nodiscard]] std::vector<int> error_fields() const override;
+
+  [[nodiscard]] const Grid& frame_grid() const override { return overview_; }
+  [[nodiscard]] std::vector<std::string> frame_fields() const override;
+  /// The means over the overview's cells, or over their faces.
+  void sample(const std::string& field, Vec state, std::span<double> values) override;
+  /// The same field on the cells of this rank's blocks; or for "place", their levels, columns and
+  /// rows.
+  [[nodiscard]] std::vector<double> sample_blocks(const std::string& field, Vec state);
+
+  // Each of the next three may change the grid, and then vectors of the old one no longer fit.
+
+  /// Chooses the mesh for a start.
+  void fit_to(const Field& thickness);
+  /// Takes a new mesh if a state has outgrown this one, or, if asked to `review` it, if a much
+  /// smaller one would do. What it returns brings vectors over. Throws SolverFailure.
+  [[nodiscard]] std::optional<Carrier> adapt(Vec state, bool review);
+  /// Takes the mesh that `outline` gave on any ranks. `load` fills that into a vector of `grid`.
+  void restore_mesh(std::int64_t blocks, const std::function<void(Vec)>& load);
+  /// The mesh as a vector, for a checkpoint. It is valid until the mesh changes.
+  [[nodiscard]] Vec outline();
+
+  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Forest& forest() const { return forest_; }
+  /// It differs for each mesh that there has been.
+  [[nodiscard]] std::int64_t mesh_number() const { return mesh_number_; }
+  [[nodiscard]] const BlockLayout& layout() const { return layout_; }
+  [[nodiscard]] const ForestGround& ground() const { return ground_; }
+  [[nodiscard]] const ForestJacobian& jacobian() const { return jacobian_; }
+  [[nodiscard]] int finest() const { return finest_; }
+  [[nodiscard]] BlockMetric metric(int block) const {
+    return {problem().domain, finest_, forest_.leaf(block)};
+  }
+  [[nodiscard]] BlockFaces faces(int block, const std::vector<Film>& film) const {
+    return {model_, metric(block), forest_.borders(block), film[block]};
+  }
+  /// Collective. h and p of a state, with ghosts; valid until the next call of this object.
+  const std::vector<Film>& film_of(Vec state);
+
+ private:
+  struct Vectors;
+
+  void take_forest(Forest forest);
+  void gather(const double* state, std::vector<Film>& film) const;
+  void evaluate(const Stage& stage, Vec residual, bool keep_jacobian);
+  template <class Flow>
+  void cross_faces(Flow flow, Vectors vectors, const std::vector<Film>& film);
+  void balance_cells(Vectors vectors, const std::vector<Film>& film);
+  /// Gives the memories from `first` on their steady values.
+  void relax_memories(Vec state, int first);
+  /// Collective. A frame's field in cells, or else a memory on all faces.
+  [[nodiscard]] std::vector<Scalar> tiles_of(const std::string& field, Vec state) const;
+  [[nodiscard]] std::vector<Faces<double>> faces_of(int memory, Vec state);
+
+  Model model_;
+  BlockLayout layout_;
+  int finest_;
+  Grid overview_;
+  ForestGround ground_;
+  Refinement refinement_;
+  Forest forest_;
+  std::int64_t mesh_number_ = 0;
+  petsc::OwnedVec start_flux_;  // J₀, in the place of each face's first memory
+  petsc::OwnedVec outline_;
+  ForestJacobian jacobian_;
+  std::vector<Film> film_;
+  std::vector<std::array<Faces<double>, 1>> fluxes_;
+};
+
+}  // namespace viscofilm::forest

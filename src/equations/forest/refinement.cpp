@@ -1,0 +1,155 @@
+#include "equations/forest/refinement.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace viscofilm::forest {
+namespace {
+
+using simd::Pack;
+
+/// A new mesh is finer than it must be by this factor, and over this many cells around each need.
+const double headroom = getenv("HR") ? atof(getenv("HR")) : 1.2;
+const int buffer_cells = getenv("BC") ? atoi(getenv("BC")) : 5;
+/// Blocks merge only with this much more to spare, or they would soon be split again.
+constexpr double reluctance = 1.15;
+/// Cells along the shorter side of the domain, times `domain.cell_change`.
+constexpr double fewest_cells_across = 9;
+
+double largest_lane(Pack values) {
+  double largest = values[0];
+  for (int lane = 1; lane < simd::lanes; ++lane) largest = std::max(largest, values[lane]);
+  return largest;
+}
+
+/// Collective. Half the range of the first field; round-off does not count as one.
+template <class Tiles>
+double half_range(const Forest& forest, const std::vector<Tiles>& tiles) {
+  Pack most = simd::broadcast<Pack>(-std::numeric_limits<double>::infinity());
+  Pack least = -most;
+  for (int block = 0; block < forest.size(); ++block) {
+    each_cell_pack([&](int, int place) {
+      most = simd::larger(pack_at(tiles[block][0], place), most);
+      least = simd::smaller(pack_at(tiles[block][0], place), least);
+    });
+  }
+  std::array ends{largest_lane(most), largest_lane(-least)};
+  MPI_Allreduce(MPI_IN_PLACE, ends.data(), ends.size(), MPI_DOUBLE, MPI_MAX, forest.comm());
+  return std::max({(ends[0] + ends[1]) / 2, 1e-9 * std::max(ends[0], ends[1]), 1e-100});
+}
+
+/// The square of how much a pack of cells changes, as a share of `scale`.
+Pack squared_change(const Tile<double>& tile, int place, Pack scale) {
+  const Pack here = pack_at(tile, place);
+  Pack slope{};
+  Pack bend{};
+  for (const int d : {0, 1}) {
+    const Pack before = pack_at(tile, place - tile_step(d));
+    const Pack after = pack_at(tile, place + tile_step(d));
+    slope += (after - before) * (after - before) / 4;
+    bend += simd::magnitude((after - here) + (before - here));
+  }
+  return simd::larger(slope, bend * scale) / (scale * scale);
+}
+
+Pack squared_film_change(const Tile<double>& h, int place, double film_scale) {
+  return squared_change(h, place,
+                        simd::smaller(pack_at(h, place), simd::broadcast<Pack>(film_scale)));
+}
+
+/// In each cell, the square of the number of cells that it asks for across one of level 0.
+using Demand = Tile<double>;
+
+void take_from_neighbours(const Forest& forest, int block, std::vector<Demand>& demands) {
+  constexpr int pairs = block_side / 2;
+  each_side([&](auto side) {
+    const Border& border = forest.borders(block)[side];
+    const auto next = [&](int which, int k) {
+      return demands[border.blocks[which]][beside(side ^ 1, k, 0)];
+    };
+    for (int k = 0; k < block_side; ++k) {
+      double& ghost = demands[block][beside(side, k, -1)];
+      if (border.kind == Border::same) ghost = next(0, k);
+      if (border.kind == Border::coarser) ghost = next(0, border.half * pairs + k / 2);
+      if (border.kind == Border::finer)
+        ghost = std::max(next(k / pairs, 2 * (k % pairs)), next(k / pairs, 2 * (k % pairs) + 1));
+    }
+  });
+}
+
+/// Collective. Each cell takes on the demands of its neighbours.
+void spread(const Forest& forest, std::vector<Demand>& demands) {
+  forest.share(demands);
+  for (int block = 0; block < forest.size(); ++block) take_from_neighbours(forest, block, demands);
+  for (int block = 0; block < forest.size(); ++block) {
+    const Demand old = demands[block];
+    each_cell_pack([&](int, int place) {
+      Pack most = pack_at(old, place);
+      for (const int step : {-1, 1, -tile_stride, tile_stride})
+        most = simd::larger(pack_at(old, place + step), most);
+      simd::store(&demands[block][place], most);
+    });
+  }
+}
+
+}  // namespace
+
+Refinement::Refinement(const Domain& domain, const ForestGround& ground)
+    : ground_(ground), cell_change_(domain.cell_change), finest_(BlockPlan(domain).finest) {
+  const BlockPlan plan(domain);
+  const auto across = [&] { return static_cast<double>(std::ranges::min(plan.cells(coarsest_))); };
+  while (coarsest_ < finest_ && across() * cell_change_ < fewest_cells_across) ++coarsest_;
+}
+
+VISCOFILM_FLATTEN bool Refinement::outgrown(const Forest& forest,
+                                            const std::vector<Film>& film) const {
+  const double scale = half_range(forest, film);
+  Pack most{};
+  for (int block = 0; block < forest.size(); ++block) {
+    if (forest.leaf(block).level == finest_) continue;
+    each_cell_pack([&](int, int place) {
+      most = simd::larger(squared_film_change(film[block][0], place, scale), most);
+    });
+  }
+  double largest = largest_lane(most);
+  MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, forest.comm());
+  return largest > cell_change_ * cell_change_;
+}
+
+std::vector<Wish> Refinement::wishes(const Forest& forest, const std::vector<Film>& film) const {
+  const auto squared_cells = [&](int block) { return std::ldexp(1, 2 * forest.leaf(block).level); };
+  std::vector<Demand> demands(forest.size_with_ghosts());
+  const auto ask = [&](const auto& squared_change_in) {
+    for (int block = 0; block < forest.size(); ++block) {
+      const double factor = squared_cells(block) * std::pow(headroom / cell_change_, 2);
+      each_cell_pack([&](int, int place) {
+        simd::store(&demands[block][place], simd::larger(squared_change_in(block, place) * factor,
+                                                         pack_at(demands[block], place)));
+      });
+    }
+  };
+  const double film_scale = half_range(forest, film);
+  ask([&](int block, int place) { return squared_film_change(film[block][0], place, film_scale); });
+  for (int pass = 0; pass < buffer_cells; ++pass) spread(forest, demands);
+  for (const FieldOnBlocks* field : {&ground_.pattern(), &ground_.heights()}) {
+    if (field->empty()) continue;
+    const Pack scale = simd::broadcast<Pack>(2 * half_range(forest, field->tiles()));
+    ask([&](int block, int place) {
+      return squared_change(field->tiles()[block][0], place, scale);
+    });
+  }
+
+  std::vector<Wish> wishes(forest.size(), Wish::keep);
+  for (int block = 0; block < forest.size(); ++block) {
+    Pack most{};
+    each_cell_pack(
+        [&](int, int place) { most = simd::larger(pack_at(demands[block], place), most); });
+    const double shortfall = std::sqrt(largest_lane(most) / squared_cells(block));
+    const int level = forest.leaf(block).level;
+    if (level < finest_ && shortfall > 1) wishes[block] = Wish::split;
+    if (level > coarsest_ && 2 * reluctance * shortfall < 1) wishes[block] = Wish::merge;
+  }
+  return wishes;
+}
+
+}  // namespace viscofilm::forest

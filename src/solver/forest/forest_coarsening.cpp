@@ -1,0 +1,165 @@
+#include "solver/forest/forest_coarsening.hpp"
+
+#include "grid/forest/borders.hpp"
+#include "grid/forest/interpolation.hpp"
+#include "solver/forest/float_row.hpp"
+
+namespace viscofilm::forest {
+namespace {
+
+using Level = ForestLevel;
+
+/// Makes the terms those of δh/shape, with each row of p multiplied by the shape.
+void give_shape(const Tile<float>& shape, Level::FaceTerms& faces, Level::CellTerms& cells) {
+  each_float_row([&](int column, int row) {
+    const int cell = cell_at(column, row);
+    const int place = tile_at(column, row);
+    const FloatRow own = row_at(shape, place);
+    FloatRow potential = row_at(cells[Level::potential], cell) * own;
+    for (const int d : {0, 1}) {
+      const int face = face_at(d, column, row);
+      potential +=
+          row_at(faces[Level::tension], face) * (row_at(shape, place - tile_step(d)) - own) +
+          row_at(faces[Level::tension], face + face_step(d)) *
+              (row_at(shape, place + tile_step(d)) - own);
+    }
+    set_row(cells[Level::potential], cell, potential * own);
+    for (const int field : {Level::storage, Level::capacity})
+      set_row(cells[field], cell, row_at(cells[field], cell) * own);
+  });
+  const Straddle<float> beside_face(shape);
+  for (int face = 0; face < block_faces; ++face) {
+    faces[Level::tension][face] *= beside_face.before[face] * beside_face.after[face];
+    faces[Level::carry_before][face] *= beside_face.before[face];
+    faces[Level::carry_after][face] *= beside_face.after[face];
+  }
+}
+
+void merge_cells(int quarter, const Cells<float>& fine, Cells<float>& merged) {
+  each_merged_cell(
+      quarter, [&](int cell) { return fine[cell]; },
+      [&](int cell, float sum) { merged[cell] = sum; });
+}
+
+void merge_faces(int quarter, const Level::FaceTerms& fine, Level::FaceTerms& merged) {
+  each_merged_face(quarter, [&](int face, int one, int other) {
+    const auto mean = [&](int field) { return (fine[field][one] + fine[field][other]) / 2; };
+    merged[Level::tension][face] = mean(Level::tension);
+    merged[Level::mobility][face] = mean(Level::mobility);
+    // From upstream: on a tilted plane, centred differences make coarse sweeps diverge.
+    const float carry = mean(Level::carry_before) + mean(Level::carry_after);
+    merged[Level::carry_before][face] = simd::larger(carry, 0.0F);
+    merged[Level::carry_after][face] = simd::smaller(carry, 0.0F);
+  });
+}
+
+/// Linear between the centres of the coarse cells.
+Cells<float> spread_over_quarter(const Tile<float>& coarse, int quarter) {
+  const auto [left, bottom] = corner_of(quarter);
+  Cells<float> fine;
+  for (int row = 0; row < block_side; ++row) {
+    const float* line = &coarse[tile_at(left, bottom + row / 2)];
+    const float* next_line = line + (row % 2 == 0 ? -tile_stride : tile_stride);
+#pragma omp simd
+    for (int k = 0; k < block_side / 2; ++k) {
+      const float shared = line[k] / 2 + next_line[k] / 4;
+      fine[cell_at(2 * k, row)] = shared + line[k - 1] / 4;
+      fine[cell_at(2 * k + 1, row)] = shared + line[k + 1] / 4;
+    }
+  }
+  return fine;
+}
+
+}  // namespace
+
+Forest ForestCoarsening::lay_on(const Forest& fine) {
+  std::vector<Wish> wishes(fine.size());
+  for (int block = 0; block < fine.size(); ++block)
+    wishes[block] = fine.leaf(block).level == fine.deepest() ? Wish::merge : Wish::keep;
+  Forest coarse = fine.changed(wishes, succession_);
+  faces_.resize(succession_.origins.size());
+  cells_.resize(faces_.size());
+  sides_.resize(faces_.size());
+  values_.resize(faces_.size());
+  return coarse;
+}
+
+template <class Visit>
+void ForestCoarsening::each_child(const Visit& visit) const {
+  for (std::size_t made = 0; made < succession_.origins.size(); ++made) {
+    const Origin& origin = succession_.origins[made];
+    const bool merged = origin.change == Wish::merge;
+    for (int child = 0; child < (merged ? 4 : 1); ++child)
+      visit(made, origin.block + child, merged ? child : -1);
+  }
+}
+
+VISCOFILM_FLATTEN void ForestCoarsening::coarsen(const Level& fine, Level& coarse) {
+  each_child([&](std::size_t made, int block, int quarter) {
+    const auto take = [&](const Level::FaceTerms& faces, const Level::CellTerms& cells) {
+      if (quarter < 0) {
+        faces_[made] = faces;
+        cells_[made] = cells;
+        return;
+      }
+      merge_faces(quarter, faces, faces_[made]);
+      for (int field = 0; field < 4; ++field)
+        merge_cells(quarter, cells[field], cells_[made][field]);
+    };
+    if (shape.empty()) return take(fine.faces[block], fine.cells[block]);
+    Level::FaceTerms faces = fine.faces[block];
+    Level::CellTerms cells = fine.cells[block];
+    give_shape(shape[block], faces, cells);
+    take(faces, cells);
+  });
+  succession_.deal(faces_.data(), coarse.faces.data());
+  succession_.deal(cells_.data(), coarse.cells.data());
+  coarse.finish();
+}
+
+VISCOFILM_FLATTEN void ForestCoarsening::restrict_residual(Level& fine, Level& coarse,
+                                                           bool at_zero) {
+  if (!at_zero) fill_ghosts(fine.forest(), fine.values);
+  each_child([&](std::size_t made, int block, int quarter) {
+    Level::Rows lack = at_zero ? fine.sides[block] : fine.residual(block);
+    if (!shape.empty()) {
+      each_float_row([&](int column, int row) {
+        const int cell = cell_at(column, row);
+        set_row(lack[1], cell, row_at(lack[1], cell) * row_at(shape[block], tile_at(column, row)));
+      });
+    }
+    if (quarter < 0) {
+      sides_[made] = lack;
+    } else {
+      for (const int field : {0, 1}) merge_cells(quarter, lack[field], sides_[made][field]);
+    }
+  });
+  succession_.deal(sides_.data(), coarse.sides.data());
+}
+
+VISCOFILM_FLATTEN void ForestCoarsening::interpolate(Level& coarse, Level& fine, bool at_zero) {
+  fill_ghosts(coarse.forest(), coarse.values);
+  succession_.recall(coarse.values.data(), values_.data());
+  each_child([&](std::size_t made, int block, int quarter) {
+    for (const int field : {0, 1}) {
+      const Tile<float>& source = values_[made][field];
+      Tile<float>& target = fine.values[block][field];
+      const auto add = [&](const auto& change_at) {
+        each_float_row([&](int column, int row) {
+          const int place = tile_at(column, row);
+          FloatRow change = change_at(column, row);
+          if (field == 0 && !shape.empty()) change *= row_at(shape[block], place);
+          set_row(target, place, at_zero ? change : row_at(target, place) + change);
+        });
+      };
+      if (quarter < 0) {
+        add([&](int column, int row) { return row_at(source, tile_at(column, row)); });
+      } else {
+        const Cells<float> changes = spread_over_quarter(source, quarter);
+        add([&](int column, int row) { return row_at(changes, cell_at(column, row)); });
+      }
+    }
+  });
+}
+
+}  // namespace viscofilm::forest

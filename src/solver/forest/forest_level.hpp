@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "grid/forest/forest.hpp"
+#include "grid/forest/tile.hpp"
+
+namespace viscofilm::forest {
+
+/// The system of a `BlockStencil` on a forest, in single precision: one level of multigrid.
+///
+/// Areas count in finest cells. A carry is kept for a face as long as theirs, so that a coarse face
+/// has the mean of two fine ones in every coefficient.
+struct ForestLevel {
+  enum FaceField { tension, mobility, carry_before, carry_after };
+  enum CellField { storage, drain, capacity, potential };
+  using FaceTerms = std::array<Faces<float>, 4>;
+  using CellTerms = std::array<Cells<float>, 4>;
+  using Values = std::array<Tile<float>, 2>;  // h and p
+  using Rows = std::array<Cells<float>, 2>;
+
+  /// Sizes the arrays for a forest, with the level of the finest cells that there may be.
+  void lay_on(Forest blocks, int finest_level);
+  /// Collective, once the terms of the rank's own blocks are set.
+  void finish();
+
+  /// Collective. Each is a red-black Gauss-Seidel sweep within each block, with its ghosts held.
+  void relax(int sweeps, bool from_zero = false);
+  /// The right-hand side less the product, for values whose ghosts are filled.
+  [[nodiscard]] Rows residual(int block) const;
+  [[nodiscard]] Rows product(int block) const;
+
+  [[nodiscard]] const Forest& forest() const { return *forest_; }
+  /// That of the cells of a level of blocks, in finest ones.
+  [[nodiscard]] float width(int level) const { return static_cast<float>(1 << (finest_ - level)); }
+
+  std::vector<FaceTerms> faces;
+  std::vector<CellTerms> cells;
+  std::vector<Values> values;
+  std::vector<Rows> sides;
+
+ private:
+  class Equations;
+
+  std::optional<Forest> forest_;
+  int finest_ = 0;
+  std::vector<CellTerms> inverses_;
+};
+
+}  // namespace viscofilm::forest

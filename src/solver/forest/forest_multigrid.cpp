@@ -1,0 +1,205 @@
+#include "solver/forest/forest_multigrid.hpp"
+
+#include "grid/forest/borders.hpp"
+#include "petsc/log.hpp"
+#include "petsc/options.hpp"
+#include "solver/forest/float_row.hpp"
+#include "solver/surface/cycle_watch.hpp"
+#include "solver/surface/inner_options.hpp"
+#include "viscofilm/errors.hpp"
+
+namespace viscofilm::forest {
+
+using petsc::check;
+
+namespace {
+
+const int forest_sweeps = getenv("SW") ? atoi(getenv("SW")) : 2;
+const int pre_sweeps = getenv("PW") ? atoi(getenv("PW")) : 2;
+
+/// Calls `visit(entry, block, field, column, row)` for each value of a vector of the KSP.
+template <class Array, class Visit>
+void each_entry(const Array& values, const Visit& visit) {
+  for (std::ptrdiff_t k = 0; k < values.size(); ++k) {
+    const auto cell = static_cast<int>(k % block_cells);
+    visit(values[k], k / block_cells / 2, k / block_cells % 2, cell % block_side,
+          cell / block_side);
+  }
+}
+
+void read_values(Vec vector, ForestLevel& level) {
+  each_entry(petsc::ReadArray(vector),
+             [&](double entry, auto block, auto field, int column, int row) {
+               level.values[block][field][tile_at(column, row)] = static_cast<float>(entry);
+             });
+}
+
+void write_sides(const std::vector<ForestLevel::Rows>& sides, Vec vector) {
+  each_entry(petsc::WriteArray(vector),
+             [&](double& entry, auto block, auto field, int column, int row) {
+               entry = sides[block][field][cell_at(column, row)];
+             });
+}
+
+}  // namespace
+
+ForestMultigrid::ForestMultigrid(MPI_Comm comm, const Domain& domain, double drift,
+                                 const InnerSolver& inner)
+    : finest_level_(BlockPlan(domain).finest),
+      cycles_first_(!petsc::any_option_starts_with(inner.option("ksp_"))),
+      roots_(domain, drift) {
+  if (const auto type = petsc::option(inner.option("pc_type")); type.value_or(PCMG) != PCMG) {
+    throw InputError(inner.option("pc_type ") + *type +
+                     " cannot be used on an adaptive surface, whose blocks have only their own "
+                     "multigrid. Give -pc_type for the whole Jacobian instead");
+  }
+  check(KSPCreate(comm, ksp_.out()));
+  check(KSPSetOptionsPrefix(ksp_, inner.prefix.c_str()));
+  check(KSPSetTolerances(ksp_, multigrid_tolerance, PETSC_DEFAULT, PETSC_DEFAULT, 90));
+  check(KSPSetSkipPCSetFromOptions(ksp_, PETSC_TRUE));
+  check(KSPSetFromOptions(ksp_));
+  PC pc = preconditioner_of(ksp_);
+  check(PCSetType(pc, PCSHELL));
+  check(PCShellSetName(pc, "a V-cycle on the forest, in single precision"));
+  check(PCShellSetContext(pc, this));
+  check(PCShellSetApply(pc, [](PC self, Vec side, Vec solution) {
+    return petsc::guarded([&] {
+      ForestMultigrid* multigrid = nullptr;
+      check(PCShellGetContext(self, static_cast<void*>(&multigrid)));
+      multigrid->precondition(side, solution);
+    });
+  }));
+  refuse_wrong_choices(ksp_, inner);
+}
+
+void ForestMultigrid::lay_on(const Forest& forest) {
+  static const petsc::LogEvent event("ForestLevels");
+  const petsc::LogEvent::Scope timed(event);
+  // Even a forest of roots has a coarser level, since that is where the shape comes in.
+  coarsenings_.resize(std::max(forest.deepest(), 1));
+  levels_.resize(coarsenings_.size() + 1);
+  finest().lay_on(forest, finest_level_);
+  for (std::size_t depth = 0; depth < coarsenings_.size(); ++depth)
+    levels_[depth + 1].lay_on(coarsenings_[depth].lay_on(levels_[depth].forest()), finest_level_);
+  shape().resize(forest.size());
+  last_h_.resize(forest.size());
+  side_ = {};
+}
+
+void ForestMultigrid::set_up() {
+  static const petsc::LogEvent event("ForestCoarsen");
+  const petsc::LogEvent::Scope timed(event);
+  finest().finish();
+  for (std::size_t depth = 0; depth < coarsenings_.size(); ++depth)
+    coarsenings_[depth].coarsen(levels_[depth], levels_[depth + 1]);
+  roots_.set_up(levels_.back());
+}
+
+void ForestMultigrid::correct(std::size_t depth, bool at_zero) {
+  ForestLevel& fine = levels_[depth];
+  ForestLevel& coarse = levels_[depth + 1];
+  coarsenings_[depth].restrict_residual(fine, coarse, at_zero);
+  if (depth + 1 == coarsenings_.size()) {
+    roots_.solve(coarse);
+  } else {
+    coarse.relax(pre_sweeps, true);
+    correct(depth + 1, pre_sweeps == 0);
+  }
+  coarsenings_[depth].interpolate(coarse, fine, at_zero);
+  fine.relax(forest_sweeps);
+}
+
+bool ForestMultigrid::solve() {
+  iterations_ = 0;
+  return (cycles_first_ && solve_by_cycles()) || solve_by_krylov();
+}
+
+bool ForestMultigrid::solve_by_cycles() {
+  static const petsc::LogEvent event("ForestCycles");
+  const petsc::LogEvent::Scope timed(event);
+  const Forest& forest = finest().forest();
+  CycleWatch watch(forest.comm(), 2 * multigrid_tolerance);
+  for (;;) {
+    correct(0, ++iterations_ == 1);
+    double sizes = 0;
+    double changes = 0;
+    for (int block = 0; block < forest.size(); ++block) {
+      FloatRow size{};
+      FloatRow change{};
+      each_float_row([&](int column, int row) {
+        const FloatRow h = row_at(finest().values[block][0], tile_at(column, row));
+        const FloatRow step = h - row_at(last_h_[block], cell_at(column, row));
+        set_row(last_h_[block], cell_at(column, row), h);
+        size += h * h;
+        change += step * step;
+      });
+      for (int lane = 0; lane < row_lanes; ++lane) {
+        sizes += size[lane];
+        changes += change[lane];
+      }
+    }
+    if (const auto verdict = watch.verdict(sizes, changes)) return *verdict;
+  }
+}
+
+void ForestMultigrid::multiply(Vec vector, Vec product) {
+  ForestLevel& level = finest();
+  read_values(vector, level);
+  fill_ghosts(level.forest(), level.values);
+  for (int block = 0; block < level.forest().size(); ++block)
+    level.sides[block] = level.product(block);
+  write_sides(level.sides, product);
+}
+
+void ForestMultigrid::precondition(Vec side, Vec solution) {
+  ForestLevel& level = finest();
+  each_entry(petsc::ReadArray(side),
+             [&](double entry, auto block, auto field, int column, int row) {
+               level.sides[block][field][cell_at(column, row)] = static_cast<float>(entry);
+             });
+  level.relax(forest_sweeps, true);
+  correct(0, false);
+  each_entry(petsc::WriteArray(solution),
+             [&](double& entry, auto block, auto field, int column, int row) {
+               entry = level.values[block][field][tile_at(column, row)];
+             });
+}
+
+bool ForestMultigrid::solve_by_krylov() {
+  static const petsc::LogEvent event("ForestKrylov");
+  const petsc::LogEvent::Scope timed(event);
+  if (!side_) {
+    const PetscInt rows = 2 * block_cells * finest().forest().size();
+    petsc::OwnedMat shell;
+    check(MatCreateShell(finest().forest().comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE,
+                         this, shell.out()));
+    const auto multiply_shell = +[](Mat self, Vec vector, Vec product) {
+      return petsc::guarded([&] {
+        ForestMultigrid* multigrid = nullptr;
+        check(MatShellGetContext(self, static_cast<void*>(&multigrid)));
+        multigrid->multiply(vector, product);
+      });
+    };
+    check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<void (*)()>(multiply_shell)));
+    check(MatCreateVecs(shell, solution_.out(), side_.out()));
+    check(KSPReset(ksp_));
+    check(KSPSetOperators(ksp_, shell, shell));
+  }
+  write_sides(finest().sides, side_);
+  check(PCSetFailedReason(preconditioner_of(ksp_), PC_NOERROR));
+  check(KSPSolve(ksp_, side_, solution_));
+  PetscInt count = 0;
+  check(KSPGetIterationNumber(ksp_, &count));
+  iterations_ += static_cast<int>(count);
+  read_values(solution_, finest());
+  return has_solved(ksp_, solution_);
+}
+
+void ForestMultigrid::view(PetscViewer viewer) const {
+  if (cycles_first_)
+    check(PetscViewerASCIIPrintf(
+        viewer, "  plain V-cycles on the forest, and where they converge slowly:\n"));
+  check(KSPView(ksp_, viewer));
+}
+
+}  // namespace viscofilm::forest

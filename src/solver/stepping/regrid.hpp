@@ -1,0 +1,14 @@
+#pragma once
+
+#include "equations/forest/forest_equation.hpp"
+#include "solver/stepping/solver_stack.hpp"
+#include "viscofilm/solver/integrator.hpp"
+
+namespace viscofilm {
+
+/// Collective. Between two steps, gives an adaptive surface a new mesh if it needs one, and takes
+/// the past states along, so that the scheme keeps its order and its step. Adds its work to
+/// `counts`.
+void regrid(forest::ForestEquation& equation, SolverStack& stack, SolverCounts& counts);
+
+}  // namespace viscofilm
