@@ -178,9 +178,9 @@ void derive_blocks(Settings& settings) {
   settings.at("domain.cells").numbers =
       per_axis(domain, [&](int axis) { return static_cast<double>(domain.cells[axis]); });
   const double spacing = std::max(domain.spacing(0), domain.spacing(1));
-  const double usual = Domain{}.cell_change;
-  settings.derive("domain.cell_change",
-                  {std::clamp(usual * spacing / contact_spacing(resolved), 1e-3, 2 * usual)});
+  settings.derive(
+      "domain.cell_change",
+      {std::clamp(Domain{}.cell_change * spacing / contact_spacing(resolved), 1e-3, 0.3)});
 }
 
 void derive_start(Settings& settings) {

@@ -115,6 +115,12 @@ class FrameSamples : public Samples {
     }
     reading = {text::concat("frame ", frame_, ", of ", extent[0].count,
                             surface_ ? text::concat(" × ", extent[1].count) : "", " cells")};
+    if (surface_ && text_attribute(file_, "mesh") == "adaptive") {
+      warnings.push_back(text::concat(
+          path,
+          " is an adaptive surface, and the start takes its overview, which may blur a contact ",
+          "line. To go on with every cell, use viscofilm resume."));
+    }
   }
 
   [[nodiscard]] std::int64_t frame() const { return frame_; }

@@ -393,7 +393,7 @@ std::vector<Key> declare_keys() {
    .description = "Cell width, adjusted so that a whole number of cells fits. On an adaptive "
                   "surface it is the finest; an adaptive line has no use for it."},
   {.name = "domain.cell_change", .range = {.low = 1e-3, .high = 0.6},
-   .derived = "0.15 at the default spacing and in proportion to it, up to 0.3",
+   .derived = "0.25 at the default spacing and in proportion to it, up to 0.3",
    .description = "On an adaptive surface, the share by which h may change from one cell to the "
                   "next before they are split.",
    .store = [](Case& c, In v) { c.domain.cell_change = one(v); }},

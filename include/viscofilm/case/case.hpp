@@ -24,7 +24,7 @@ struct Domain {
   std::array<std::int64_t, 2> cells{1, 1};
   std::array<Boundary, 2> boundary{Boundary::wall, Boundary::wall};
   /// On an adaptive surface, the share by which h may change from one cell to the next.
-  double cell_change = 0.15;
+  double cell_change = 0.25;
 
   [[nodiscard]] int dimension() const { return geometry == Geometry::surface ? 2 : 1; }
   [[nodiscard]] bool periodic(int axis) const { return boundary[axis] == Boundary::periodic; }

@@ -9,12 +9,12 @@ namespace {
 using simd::Pack;
 
 /// A new mesh is finer than it must be by this factor, and over this many cells around each need.
-const double headroom = getenv("HR") ? atof(getenv("HR")) : 1.2;
-const int buffer_cells = getenv("BC") ? atoi(getenv("BC")) : 5;
+constexpr double headroom = 1.2;
+constexpr int buffer_cells = 5;
 /// Blocks merge only with this much more to spare, or they would soon be split again.
 constexpr double reluctance = 1.15;
 /// Cells along the shorter side of the domain, times `domain.cell_change`.
-constexpr double fewest_cells_across = 9;
+constexpr double fewest_cells_across = 14;
 
 double largest_lane(Pack values) {
   double largest = values[0];
@@ -22,9 +22,9 @@ double largest_lane(Pack values) {
   return largest;
 }
 
-/// Collective. Half the range of the first field; round-off does not count as one.
+/// Collective. The range of the first field, of which round-off does not count, and its top.
 template <class Tiles>
-double half_range(const Forest& forest, const std::vector<Tiles>& tiles) {
+std::pair<double, double> range_and_top(const Forest& forest, const std::vector<Tiles>& tiles) {
   Pack most = simd::broadcast<Pack>(-std::numeric_limits<double>::infinity());
   Pack least = -most;
   for (int block = 0; block < forest.size(); ++block) {
@@ -35,7 +35,13 @@ double half_range(const Forest& forest, const std::vector<Tiles>& tiles) {
   }
   std::array ends{largest_lane(most), largest_lane(-least)};
   MPI_Allreduce(MPI_IN_PLACE, ends.data(), ends.size(), MPI_DOUBLE, MPI_MAX, forest.comm());
-  return std::max({(ends[0] + ends[1]) / 2, 1e-9 * std::max(ends[0], ends[1]), 1e-100});
+  return {std::max({ends[0] + ends[1], 1e-9 * std::max(ends[0], ends[1]), 1e-100}), ends[0]};
+}
+
+/// Collective. An error in a faint ripple grows with it, so that gets a smaller scale.
+double scale_of_film(const Forest& forest, const std::vector<Film>& film) {
+  const auto [range, top] = range_and_top(forest, film);
+  return range / 2 * std::max(range / top, 0.4);
 }
 
 /// The square of how much a pack of cells changes, as a share of `scale`.
@@ -103,7 +109,7 @@ Refinement::Refinement(const Domain& domain, const ForestGround& ground)
 
 VISCOFILM_FLATTEN bool Refinement::outgrown(const Forest& forest,
                                             const std::vector<Film>& film) const {
-  const double scale = half_range(forest, film);
+  const double scale = scale_of_film(forest, film);
   Pack most{};
   for (int block = 0; block < forest.size(); ++block) {
     if (forest.leaf(block).level == finest_) continue;
@@ -128,12 +134,12 @@ std::vector<Wish> Refinement::wishes(const Forest& forest, const std::vector<Fil
       });
     }
   };
-  const double film_scale = half_range(forest, film);
+  const double film_scale = scale_of_film(forest, film);
   ask([&](int block, int place) { return squared_film_change(film[block][0], place, film_scale); });
   for (int pass = 0; pass < buffer_cells; ++pass) spread(forest, demands);
   for (const FieldOnBlocks* field : {&ground_.pattern(), &ground_.heights()}) {
     if (field->empty()) continue;
-    const Pack scale = simd::broadcast<Pack>(2 * half_range(forest, field->tiles()));
+    const Pack scale = simd::broadcast<Pack>(range_and_top(forest, field->tiles()).first);
     ask([&](int block, int place) {
       return squared_change(field->tiles()[block][0], place, scale);
     });

@@ -9,8 +9,9 @@ namespace viscofilm::forest {
 /// Says which blocks are to be split or merged.
 ///
 /// A cell is too wide if its first difference of h, or the root of its second, is more than
-/// `domain.cell_change` of a scale. That is h itself, or half the film's range if this is less, so
-/// that a faint ripple is resolved too. Patterns and topography ask the same, by their own ranges.
+/// `domain.cell_change` of a scale. That is h itself, or a part of the film's range if this is
+/// less, so that a faint ripple is resolved too. Patterns and topography ask the same, by their own
+/// ranges.
 class Refinement {
  public:
   /// It refers to the ground.

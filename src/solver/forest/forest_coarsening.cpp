@@ -41,15 +41,52 @@ void merge_cells(int quarter, const Cells<float>& fine, Cells<float>& merged) {
       [&](int cell, float sum) { merged[cell] = sum; });
 }
 
-void merge_faces(int quarter, const Level::FaceTerms& fine, Level::FaceTerms& merged) {
+/// A face that carries δh along acts as a step in δp. Merging drops every other face, and a cell
+/// keeps the pressure of its more mobile side, so the steps that it hides become a potential. At a
+/// moving contact line they hold the line back, and without them the cycles diverge.
+Cells<float> potential_with_steps(const Level::FaceTerms& faces, const Level::CellTerms& cells,
+                                  float width) {
+  Cells<float> potential = cells[Level::potential];
+  std::array<float, block_cells + 1> capacity{};  // the last lane is read, but not used
+  std::ranges::copy(cells[Level::capacity], capacity.begin());
+  each_float_row([&](int column, int row) {
+    const int cell = cell_at(column, row);
+    FloatRow sum = row_at(potential, cell);
+    for (int d = 0; d < (row % 2 == 0 ? 2 : 1); ++d) {
+      const int face = face_at(d, column, row) + face_step(d);
+      const FloatRow mobility = row_at(faces[Level::mobility], face);
+      const FloatRow before = mobility + row_at(faces[Level::mobility], face - face_step(d));
+      const FloatRow after = mobility + row_at(faces[Level::mobility], face + face_step(d));
+      const FloatRow carry =
+          (row_at(faces[Level::carry_before], face) + row_at(faces[Level::carry_after], face)) *
+          width;
+      const FloatRow next_capacity = row_at(capacity, cell + (d == 0 ? 1 : block_side));
+      const FloatRow hidden =
+          carry / mobility *
+          ((next_capacity * before - row_at(capacity, cell) * after) / (before + after));
+      const auto inner =
+          (row_at(every_other, 0) > 0 || FloatRow{} < static_cast<float>(d)) && mobility > 0;
+      sum += inner ? hidden : FloatRow{};
+    }
+    set_row(potential, cell, sum);
+  });
+  return potential;
+}
+
+void merge_faces(int quarter, float width, const Level::FaceTerms& fine, Level::FaceTerms& merged) {
+  const float coarse_cube = 8 * width * width * width;
   each_merged_face(quarter, [&](int face, int one, int other) {
     const auto mean = [&](int field) { return (fine[field][one] + fine[field][other]) / 2; };
     merged[Level::tension][face] = mean(Level::tension);
     merged[Level::mobility][face] = mean(Level::mobility);
-    // From upstream: on a tilted plane, centred differences make coarse sweeps diverge.
+    // From upstream where the flow outweighs capillarity, since centred sweeps would diverge.
     const float carry = mean(Level::carry_before) + mean(Level::carry_after);
-    merged[Level::carry_before][face] = simd::larger(carry, 0.0F);
-    merged[Level::carry_after][face] = simd::smaller(carry, 0.0F);
+    const bool swift =
+        std::abs(carry) * coarse_cube > 8 * mean(Level::tension) * mean(Level::mobility);
+    merged[Level::carry_before][face] =
+        swift ? simd::larger(carry, 0.0F) : mean(Level::carry_before);
+    merged[Level::carry_after][face] =
+        swift ? simd::smaller(carry, 0.0F) : mean(Level::carry_after);
   });
 }
 
@@ -102,9 +139,12 @@ VISCOFILM_FLATTEN void ForestCoarsening::coarsen(const Level& fine, Level& coars
         cells_[made] = cells;
         return;
       }
-      merge_faces(quarter, faces, faces_[made]);
-      for (int field = 0; field < 4; ++field)
+      const float width = fine.width(fine.forest().leaf(block).level);
+      merge_faces(quarter, width, faces, faces_[made]);
+      for (const int field : {Level::storage, Level::drain, Level::capacity})
         merge_cells(quarter, cells[field], cells_[made][field]);
+      merge_cells(quarter, potential_with_steps(faces, cells, width),
+                  cells_[made][Level::potential]);
     };
     if (shape.empty()) return take(fine.faces[block], fine.cells[block]);
     Level::FaceTerms faces = fine.faces[block];

@@ -83,7 +83,6 @@ VISCOFILM_FLATTEN void ForestLevel::finish() {
 }
 
 VISCOFILM_FLATTEN void ForestLevel::relax(int sweeps, bool from_zero) {
-  static constexpr std::array<float, block_side + 1> every_other{1, 0, 1, 0, 1, 0, 1, 0, 1};
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     const bool afresh = from_zero && sweep == 0;
     if (!afresh) fill_ghosts(forest(), values);

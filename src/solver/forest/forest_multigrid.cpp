@@ -14,16 +14,17 @@ using petsc::check;
 
 namespace {
 
-const int forest_sweeps = getenv("SW") ? atoi(getenv("SW")) : 2;
-const int pre_sweeps = getenv("PW") ? atoi(getenv("PW")) : 2;
+/// Around a coarse level's correction, and after that of the finest.
+constexpr int sweeps_before = 2, sweeps_after = 1, last_sweeps = 2;
 
 /// Calls `visit(entry, block, field, column, row)` for each value of a vector of the KSP.
 template <class Array, class Visit>
 void each_entry(const Array& values, const Visit& visit) {
-  for (std::ptrdiff_t k = 0; k < values.size(); ++k) {
-    const auto cell = static_cast<int>(k % block_cells);
-    visit(values[k], k / block_cells / 2, k / block_cells % 2, cell % block_side,
-          cell / block_side);
+  for (std::ptrdiff_t part = 0; part < values.size() / block_cells; ++part) {
+    auto* entries = &values[part * block_cells];
+    each_cell([&](int column, int row) {
+      visit(entries[cell_at(column, row)], part / 2, part % 2, column, row);
+    });
   }
 }
 
@@ -102,11 +103,11 @@ void ForestMultigrid::correct(std::size_t depth, bool at_zero) {
   if (depth + 1 == coarsenings_.size()) {
     roots_.solve(coarse);
   } else {
-    coarse.relax(pre_sweeps, true);
-    correct(depth + 1, pre_sweeps == 0);
+    coarse.relax(sweeps_before, true);
+    correct(depth + 1, false);
   }
   coarsenings_[depth].interpolate(coarse, fine, at_zero);
-  fine.relax(forest_sweeps);
+  fine.relax(depth == 0 ? last_sweeps : sweeps_after);
 }
 
 bool ForestMultigrid::solve() {
@@ -157,8 +158,7 @@ void ForestMultigrid::precondition(Vec side, Vec solution) {
              [&](double entry, auto block, auto field, int column, int row) {
                level.sides[block][field][cell_at(column, row)] = static_cast<float>(entry);
              });
-  level.relax(forest_sweeps, true);
-  correct(0, false);
+  correct(0, true);
   each_entry(petsc::WriteArray(solution),
              [&](double& entry, auto block, auto field, int column, int row) {
                entry = level.values[block][field][tile_at(column, row)];

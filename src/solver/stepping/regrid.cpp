@@ -41,11 +41,6 @@ bool repeat_last_step(Equation& equation, SolverStack& stack, SolverCounts& coun
     counts.krylov_iterations += solver.iterations();
     const ChangeSize change =
         over_ranks(equation.grid().comm(), equation.subtract(update, history.trial()));
-    if (getenv("DBG"))
-      PetscPrintf(PETSC_COMM_WORLD, "regrid step %d t %g blocks %d it %d cyc %d size %g rel %g\n",
-                  (int)counts.steps, stack.clock().rounded(), (int)equation.grid().x().cells,
-                  iteration, solver.iterations(), stack.newton.tolerance().weigh(change),
-                  change.relative);
     if (!solved || !(change.h_min > 0)) return false;
     // A solve leaves a fiftieth of its update.
     if (stack.newton.tolerance().weigh(change) <= 50 * newton_share) return true;
