@@ -76,6 +76,15 @@ class CheckedFile:
         self._sound.add((name, index))
         return values
 
+    def blocks(self, name: str, index: int) -> Array:
+        """One frame's part of a dataset of the group /blocks."""
+        def faults(values: Array) -> list[str]:
+            sound = self._block_checksum(name, index) == _crc(values)
+            return [] if sound else [f"/{name} {MISMATCH} in frame {index}"]
+
+        checked = name in self._covered("blocks")
+        return self._read(name, self._blocks_of(index), faults if checked else lambda _: [])
+
     def part(self, name: str, key: tuple[Any, ...]) -> Array:
         """Any part of some frames. Each is read whole the first time, to check it."""
         frames = range(len(self.file[name]))[key[0]]
@@ -100,12 +109,18 @@ class CheckedFile:
                     found.setdefault(fault, []).append(index)
             return [f"/{name} {fault} in {_listed('frame', at)}" for fault, at in found.items()]
 
-        axes = [name for name in ("y", "x", "cell") if name in self.file
-                and self.file[name].ndim == 1]
+        def of_blocks(name: str) -> list[str]:
+            wrong = [index for index in range(frames) if self._block_checksum(name, index)
+                     != _crc(self.file[name][self._blocks_of(index)])]
+            return [f"/{name} {MISMATCH} in {_listed('frame', wrong)}"] if wrong else []
+
+        axes = self._covered("coordinates") or [
+            name for name in ("y", "x", "cell") if name in self.file and self.file[name].ndim == 1]
         checks: dict[str, Callable[[], list[str]]] = {
             **{name: partial(of_axis, name) for name in axes},
             "time": lambda: self._time_faults(self.file["time"][:frames]),
             **{name: partial(of_frames, name) for name in names},
+            **{name: partial(of_blocks, name) for name in self._covered("blocks")},
             "series": partial(self._row_faults, rows)}
         faults = []
         for name, check in checks.items():
@@ -122,6 +137,14 @@ class CheckedFile:
         """The datasets that a table of checksums is about, in its order."""
         found = self.file.get(f"checksums/{table}")
         return [] if found is None else str(found.attrs["datasets"]).split()
+
+    def _blocks_of(self, index: int) -> slice:
+        """A damaged end gives other blocks, whose checksum is then wrong."""
+        ends = np.clip(np.nan_to_num([0, *self.file["blocks/end"][:index + 1]]), 0, 2**53)
+        return slice(int(ends[-2]), int(ends[-1]))
+
+    def _block_checksum(self, name: str, index: int) -> float:
+        return float(self.file["checksums/blocks"][index, self._covered("blocks").index(name)])
 
     def _frame_checksums(self, name: str, frames: slice, count: int) -> Array:
         """NaN for a frame without one."""
@@ -159,6 +182,8 @@ class CheckedFile:
         if name in covered:
             stored = self.file["checksums/coordinates"][covered.index(name)]
             return [] if stored == _crc(values) else [f"/{name} {MISMATCH}"]
+        if name not in ("x", "y", "cell"):
+            return []
         return [f"/{name} {ZEROED}"] if np.count_nonzero(values) < values.size - 1 else []
 
     def _time_faults(self, times: Array) -> list[str]:

@@ -12,6 +12,7 @@ import h5py
 import numpy as np
 import yaml
 
+from .blocks import Blocks
 from .errors import InputError, unknown
 from .integrity import CheckedFile
 from .profile import Array, Profile
@@ -54,6 +55,10 @@ def _field_order(name: str) -> tuple[Any, ...]:
     mode = re.search(r"\d+", name)
     return (name == SUBSTRATE, name != "h", name != "pressure", int(mode[0]) if mode else 1,
             len(name), name)
+
+
+def _complex(pairs: Array) -> Array:
+    return np.asarray(pairs[..., 0] + 1j * pairs[..., 1])
 
 
 def parse_case(text: str) -> dict[str, Any]:
@@ -117,8 +122,35 @@ class Frame:
 
     @property
     def h(self) -> Array:
-        """Cells, or y × x on a surface."""
+        """Cells, or y × x on a surface. Of an adaptive surface it is the overview."""
         return self["h"]
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        """All cells of an adaptive surface."""
+        result = self.result
+        if not result.has_blocks:
+            raise InputError(f"{result.path} has no blocks; this needs an adaptive surface")
+
+        def read(name: str) -> Array:
+            if name not in ("place", *result.fields):
+                raise unknown("field", name, result.fields)
+            return result.checked.blocks(f"blocks/{name}", self.index)
+
+        return Blocks(read, result.attrs["root_blocks"], result.length, result.periodic)
+
+    def sharp(self, field: str = "h", most_cells: float = 5e6) -> Array:
+        """A field of an adaptive surface on as fine a uniform grid as it fills, up to so many
+        cells. Of any other result it is the field as it is."""
+        if not self.result.has_blocks:
+            return self[field]
+        return self.blocks.sharpened(field, self[field], most_cells)
+
+    @property
+    def length(self) -> float:
+        """Along x. The states of a branch may each have another."""
+        result = self.result
+        return float(result.branch["length"][self.index]) if result.is_steady else result.length[0]
 
     @property
     def substrate(self) -> Array:
@@ -128,7 +160,9 @@ class Frame:
     @property
     def x(self) -> Array:
         checked = self.result.checked
-        return checked.frame("x", self.index) if checked.file["x"].ndim == 2 else checked.axis("x")
+        if self.result.has_moving_cells:
+            return checked.frame("x", self.index)
+        return checked.axis("x") * (self.length / self.result.length[0])
 
     @property
     def y(self) -> Array:
@@ -137,8 +171,8 @@ class Frame:
     @property
     def faces(self) -> Array:
         """All faces along x; Q and R are on faces[1:]."""
-        length = self.result.length[0]
-        if self.result.mesh == "uniform":
+        length = self.length
+        if not self.result.has_moving_cells:
             return np.linspace(0, length, self.result.shape[-1] + 1)
         right = self.result.checked.frame("x_face", self.index)
         return np.concatenate([[right[-1] - length], right])
@@ -173,6 +207,10 @@ class Result:
         self.status: str = self.attrs["status"]
         self.geometry: str = self.attrs["geometry"]
         self.mesh: str = self.attrs["mesh"]
+        self.has_blocks = self.mesh == "adaptive" and self.geometry == "surface"
+        self.has_moving_cells = self.mesh == "adaptive" and not self.has_blocks
+        #: Whether the frames are the states of `viscofilm steady`, and `times` their numbers.
+        self.is_steady: bool = self.attrs.get("kind") == "steady"
         self.length = tuple(float(side) for side in np.atleast_1d(self.attrs["length"]))
         ends = self.attrs["boundary"].split(",")
         self.periodic = tuple(end == "periodic" for end in (ends * 2)[:len(self.length)])
@@ -270,6 +308,36 @@ class Result:
         """When min h first fell to 2h*, as the solver found it between steps; NaN if never."""
         return float(self.attrs["rupture_time"])
 
+    def _tables(self, group: str) -> dict[str, Array]:
+        tables = {name: self.checked.axis(f"{group}/{name}") for name in self.file.get(group, ())}
+        return {name: _complex(table) if table.ndim > 1 else table
+                for name, table in tables.items()}
+
+    @cached_property
+    def branch(self) -> dict[str, Array]:
+        """For each steady state: parameter, speed, length, mark, unstable and eigenvalues."""
+        return self._tables("branch")
+
+    @cached_property
+    def across(self) -> dict[str, Array]:
+        """For each wave of --across: wavenumber, growth_rate, eigenvalues and mode."""
+        return self._tables("across")
+
+    def _of_last_state(self, name: str) -> Array:
+        if name not in self.file:
+            raise InputError(f"{self.path} has no {name}; viscofilm steady finds them, with SLEPc")
+        return _complex(self.checked.axis(name))
+
+    @property
+    def eigenvalues(self) -> Array:
+        """Those of the last steady state, as complex numbers, the leading one first."""
+        return self._of_last_state("eigenvalues")
+
+    @property
+    def modes(self) -> Array:
+        """The change of h that goes with each of them."""
+        return self._of_last_state("modes")
+
     def units(self, dataset: str) -> str:
         """The units of a dataset such as "h" or "series/mass"; empty if it has none."""
         text = str(_plain(self.file[dataset].attrs.get("units", "1")))
@@ -292,7 +360,7 @@ class Result:
             return xarray.Variable(dims, values, described)
 
         coords = {"time": variable(("time",), "time", self.times)}
-        if self.mesh == "adaptive":
+        if self.has_moving_cells:
             space: tuple[str, ...] = ("cell",)
             coords |= {name: variable(("time", "cell"), name) for name in MOVING_MESH}
         else:

@@ -105,12 +105,15 @@ class FrameSamples : public Samples {
                                     : " is in SI units, but the case is dimensionless.");
     }
     choose_frame(frame, static_cast<std::int64_t>(std::min(sizes[0], times[0])));
+    // The states of a branch may each have another length, and /x is that of the last.
+    if (const Identifier own(H5Dopen2(file_, "branch/length", H5P_DEFAULT)); own >= 0)
+      stretch_ = read(own, {{frame_, 1}})[0] * scale_ / lengths[0];
     surface_ = sizes.size() == 3;
     moving_ = sizes_of(x_).size() == 2;
     radial = text_attribute(file_, "geometry") == "axisymmetric";
     for (std::size_t axis = 0; axis < lengths.size(); ++axis) {
       extent[axis] = {static_cast<std::int64_t>(sizes[sizes.size() - 1 - axis]), 0,
-                      lengths[axis] / scale_};
+                      lengths[axis] * stretch_ / scale_};
       if (extent[axis].count < 1) refuse_damage();
     }
     reading = {text::concat("frame ", frame_, ", of ", extent[0].count,
@@ -145,6 +148,7 @@ class FrameSamples : public Samples {
     if (axis == 1 && !surface_) return {0.0};
     auto at = moving_ ? read(x_, {{frame_, 1}, stretch}) : read(axis == 0 ? x_ : y_, {stretch});
     if (std::adjacent_find(at.begin(), at.end(), std::greater_equal()) != at.end()) refuse_damage();
+    for (double& position : at) position *= stretch_;
     return at;
   }
 
@@ -193,6 +197,7 @@ class FrameSamples : public Samples {
 
   Identifier file_, h_, x_, y_;
   double scale_;
+  double stretch_ = 1;
   std::int64_t frame_ = 0;
   bool surface_ = false;
   bool moving_ = false;  // the mesh, so that each frame has its own x

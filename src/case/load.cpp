@@ -67,10 +67,7 @@ bool agree(const Key& key, const Settings& one, const Settings& other) {
          std::ranges::equal(one.at(key.name).numbers, other.at(key.name).numbers, alike);
 }
 
-}  // namespace
-
-LoadedCase load_case(const std::string& path, const Overrides& overrides) {
-  LoadedCase loaded = resolve(read_settings(path), overrides);
+LoadedCase with_files_tried(LoadedCase loaded, const std::string& path) {
   const Case& resolved = loaded.resolved;
   if (resolved.initial.shape == Shape::file)
     try_file(loaded, Quantity::thickness, resolved.initial.extend);
@@ -84,6 +81,18 @@ LoadedCase load_case(const std::string& path, const Overrides& overrides) {
   for (std::string& warning : topography_warnings(resolved))
     loaded.warnings.push_back(std::move(warning));
   return loaded;
+}
+
+}  // namespace
+
+LoadedCase load_case(const std::string& path, const Overrides& overrides) {
+  return with_files_tried(resolve(read_settings(path), overrides), path);
+}
+
+LoadedCase load_timeless_case(const std::string& path, const Overrides& overrides) {
+  Settings settings = read_settings(path);
+  settings.derive("time.end", {1});
+  return with_files_tried(resolve(std::move(settings), overrides), path);
 }
 
 LoadedCase parse_case(std::string_view yaml, const Overrides& overrides,

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "case/keys.hpp"
+#include "case/limits.hpp"
 #include "case/spelling.hpp"
 #include "case/text.hpp"
 #include "cli/lookup.hpp"
@@ -25,6 +26,8 @@ struct CommandForm {
 constexpr std::array command_forms{
     CommandForm{Command::run, "run", "CASE.yaml", "solve a case"},
     CommandForm{Command::resume, "resume", "OUT.h5", "continue a run from its checkpoint"},
+    CommandForm{Command::steady, "steady", "CASE.yaml",
+                "steady states, their branches and their stability"},
     CommandForm{Command::check, "check", "CASE.yaml",
                 "the resolved case, its scales, its memory and warnings"},
     CommandForm{Command::stability, "stability", "CASE.yaml", "the film's dispersion relation"},
@@ -66,19 +69,44 @@ void set_machine_readable(Arguments& arguments, const std::string& /*value*/) {
   arguments.machine_readable = true;
 }
 
+/// NaN for anything but a plain number.
+double plain_number(std::string_view typed) {
+  const auto numeral = read_numeral(text::trim(typed));
+  return numeral && numeral->suffix.empty() && numeral->mark != ',' ? numeral->value : NAN;
+}
+
+int whole_number(const char* flag, const std::string& typed, int least, int most) {
+  const double number = plain_number(typed);
+  if (!(number >= least && number <= most) || number != std::round(number))
+    text::refuse(flag, " needs a whole number from ", least, " to ", most, ", not ",
+                 text::quote(typed), ".");
+  return static_cast<int>(number);
+}
+
+void set_across(Arguments& arguments, const std::string& value) {
+  for (const std::string_view typed : text::split(value, ',')) {
+    const double wavenumber = plain_number(typed);
+    if (!(wavenumber >= 0 && wavenumber <= limits::largest))
+      text::refuse("--across needs wavenumbers of 0 or more, such as 0.1,0.2,0.5; not ",
+                   text::quote(typed), ".");
+    arguments.across.push_back(wavenumber);
+  }
+}
+
 struct Flag {
   std::string_view name, value, commands, description;
   void (*apply)(Arguments&, const std::string&);
 };
 
 constexpr std::array flag_forms{
-    Flag{"--output", "OUT.h5", "run", "the result; by default the case's name with .h5",
+    Flag{"--output", "OUT.h5", "run|steady", "the result; by default named after the case",
          [](Arguments& arguments, const std::string& value) { arguments.output = value; }},
-    Flag{"--set", "KEY=VALUE", "run|resume|check|stability|scan", "override a key; null unsets it",
+    Flag{"--set", "KEY=VALUE", "run|resume|steady|check|stability|scan",
+         "override a key; null unsets it",
          [](Arguments& arguments, const std::string& value) {
            arguments.overrides.push_back(value);
          }},
-    Flag{"--overwrite", "", "run", "replace an existing result",
+    Flag{"--overwrite", "", "run|steady", "replace an existing result",
          [](Arguments& arguments, const std::string&) { arguments.overwrite = true; }},
     Flag{"--walltime", "TIME", "run|resume", "save and stop before 3600, 45m or 1-12:00:00",
          set_walltime},
@@ -88,6 +116,26 @@ constexpr std::array flag_forms{
          [](Arguments& arguments, const std::string& value) {
            arguments.case_file = locate(value, "case file", "cases", ".yaml");
          }},
+    Flag{"--vary", "KEY=FROM:TO", "steady", "follow a branch in a key, or in the mass",
+         [](Arguments& arguments, const std::string& value) {
+           if (!arguments.varied.empty()) text::refuse("--vary follows one key; give it once.");
+           arguments.varied = value;
+         }},
+    Flag{"--states", "N", "steady", "the fewest states over that range; 100 by default",
+         [](Arguments& arguments, const std::string& value) {
+           arguments.states = whole_number("--states", value, 2, 10'000);
+         }},
+    Flag{"--switch", "N", "steady", "turn off at the N-th branch point; -N goes the other way",
+         [](Arguments& arguments, const std::string& value) {
+           arguments.switch_at = whole_number("--switch", value, -1000, 1000);
+           if (arguments.switch_at == 0) text::refuse("--switch counts the branch points from 1.");
+         }},
+    Flag{"--modes", "N", "steady", "the eigenvalues to find; 6 by default",
+         [](Arguments& arguments, const std::string& value) {
+           arguments.modes = whole_number("--modes", value, 1, 200);
+         }},
+    Flag{"--across", "K1,K2,...", "steady", "growth rates of waves along y, or around the axis",
+         set_across},
     Flag{"--yaml", "", "check", "print only the resolved case", set_machine_readable},
     Flag{"--csv", "", "stability", "print only the table, finely, as CSV", set_machine_readable},
     Flag{"--json", "", "scan", "print the numbers too", set_machine_readable},
@@ -225,8 +273,10 @@ Arguments parse_arguments(const std::vector<std::string>& words) {
   if (arguments.input.empty()) {
     text::refuse("the file is missing: viscofilm ", form.name, " ", form.input, ".");
   }
-  if (form.command == Command::run && arguments.output.empty()) {
-    arguments.output = std::filesystem::path(arguments.input).stem().string() + ".h5";
+  if ((form.command == Command::run || form.command == Command::steady) &&
+      arguments.output.empty()) {
+    arguments.output = std::filesystem::path(arguments.input).stem().string() +
+                       (form.command == Command::run ? ".h5" : "-steady.h5");
   }
   if (form.command != Command::resume && form.command != Command::scan) {
     const std::string name =

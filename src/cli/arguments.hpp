@@ -5,16 +5,19 @@
 
 namespace viscofilm {
 
-enum class Command { help, version, run, resume, check, stability, keys, scan };
+enum class Command { help, version, run, resume, check, stability, keys, scan, steady };
 
 /// The command line, checked for form.
 struct Arguments {
   Command command = Command::help;
   std::string input;                   // the case file, or the file of `resume` or `scan`
-  std::string output;                  // for `run`, never empty: the case's name with .h5 if unset
+  std::string output;                  // for `run` and `steady`: the case's name with .h5 if unset
   std::vector<std::string> overrides;  // --set key.path=value
   std::string job_name;                // marks the result of `run`, and `resume` takes no other
   std::string case_file;  // for `resume`, in place of the recorded case; and for `scan`
+  std::string varied;     // KEY=FROM:TO, for `steady` like the next four
+  std::vector<double> across;
+  int states = 0, modes = 0, switch_at = 0;  // 0 if not given
   bool overwrite = false;
   bool machine_readable = false;  // --yaml, --csv, --markdown or --json
   bool columns = false;

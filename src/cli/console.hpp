@@ -16,6 +16,11 @@ class Console {
   ~Console() { clear_progress(); }
 
   void say(const std::string& line);
+  /// A line of a summary.
+  void item(std::string label, const std::string& value) {
+    label.resize(12, ' ');
+    say("  " + label + value);
+  }
   void warn(const std::string& sentence);
   void error(const std::string& sentence);
 

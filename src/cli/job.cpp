@@ -28,20 +28,6 @@ auto blaming_options(const Job& job, Work&& work) {
   }
 }
 
-/// Every rank reads its part of these by itself.
-void check_input_files(const Job& job) {
-  const Case& problem = job.loaded.resolved;
-  if (problem.initial.shape == Shape::file && !job.checkpoint) {
-    require_one_sound_file(PETSC_COMM_WORLD, problem.initial.path, problem.initial.frame);
-  }
-  if (problem.pattern.kind == PatternKind::file) {
-    require_one_sound_file(PETSC_COMM_WORLD, problem.pattern.path, 0);
-  }
-  if (!problem.topography.path.empty()) {
-    require_one_sound_file(PETSC_COMM_WORLD, problem.topography.path, 0);
-  }
-}
-
 /// The time loop.
 class Driver {
  public:
@@ -187,6 +173,45 @@ LoadedCase load_on_first_rank(const std::string& path, const Overrides& override
   return rank_of(PETSC_COMM_WORLD) == 0 ? loaded : parse_case(loaded.yaml, {}, path);
 }
 
+void check_output_path(const Job& job, const std::string& case_file) {
+  namespace fs = std::filesystem;
+  const std::string name = job.shown_result.string();
+  std::error_code error;
+  if (!job.result.has_filename() || fs::is_directory(job.result, error)) {
+    throw StorageError("the output " + name + " is a folder; name a file, such as " +
+                       (job.shown_result / "film.h5").string());
+  }
+  if (fs::exists(job.result, error) && !fs::is_regular_file(job.result, error)) {
+    throw StorageError("the output " + name + " is not an ordinary file");
+  }
+  const Case& problem = job.loaded.resolved;
+  std::vector inputs{case_file, problem.initial.path, problem.pattern.path,
+                     problem.topography.path};
+  for (const TableRead& table : job.loaded.tables) inputs.push_back(table.path);
+  for (const std::string& input : inputs) {
+    if (fs::equivalent(input, job.result, error)) {
+      throw StorageError("the output " + name + " is an input of this run; choose another name");
+    }
+  }
+  const Path folder = job.result.parent_path();
+  if (!folder.empty() && !fs::create_directories(folder, error) && error) {
+    throw StorageError("cannot make the folder " + folder.string() + ": " + error.message());
+  }
+}
+
+void check_input_files(const Job& job, MPI_Comm comm) {
+  const Case& problem = job.loaded.resolved;
+  if (problem.initial.shape == Shape::file && !job.checkpoint) {
+    require_one_sound_file(comm, problem.initial.path, problem.initial.frame);
+  }
+  if (problem.pattern.kind == PatternKind::file) {
+    require_one_sound_file(comm, problem.pattern.path, 0);
+  }
+  if (!problem.topography.path.empty()) {
+    require_one_sound_file(comm, problem.topography.path, 0);
+  }
+}
+
 std::unique_ptr<Claim> claim_result(const Job& job, double patience, Console& console) {
   auto claim = std::make_unique<Claim>(choose_writers(PETSC_COMM_WORLD), job.result, patience);
   if (!claim->warning().empty()) console.warn(claim->warning());
@@ -222,7 +247,7 @@ int carry_out(Job& job, Claim& claim, Console& console) {
   }
 
   require_late_viewers();
-  check_input_files(job);
+  check_input_files(job, PETSC_COMM_WORLD);
   require_room(PETSC_COMM_WORLD, job.loaded.resolved);
   std::optional<petsc::LogStage> stage(std::in_place, "Set-up");
   const auto equation = make_equation(PETSC_COMM_WORLD, job.loaded.resolved);

@@ -26,6 +26,13 @@ struct Job {
 /// in its cache, or see a later last frame in a running result. Throws SharedStorageError.
 LoadedCase load_on_first_rank(const std::string& path, const Overrides& overrides);
 
+/// Refuses a result that would be no file, or replace an input, and makes its folder. Throws
+/// StorageError.
+void check_output_path(const Job& job, const std::string& case_file);
+/// Collective. Refuses files that are damaged or differ between hosts, since every rank reads its
+/// part of them by itself.
+void check_input_files(const Job& job, MPI_Comm comm);
+
 /// Collective. Takes the right to write the job's result, waiting up to `patience` seconds for it.
 std::unique_ptr<Claim> claim_result(const Job& job, double patience, Console& console);
 

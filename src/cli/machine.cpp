@@ -90,6 +90,20 @@ void require_indices(const Case& resolved) {
   }
 }
 
+void require_room_for_steady(const Case& resolved) {
+  if (resolved.domain.dimension() == 2) return;  // it is refused with its own reason
+  // Two bands and the factors of a wider one, with the memories across too, and a Krylov basis.
+  const double fields = 2 + 2 * model_of(resolved).memories();
+  const double needed = resolved.domain.cell_count() * fields * (200 * fields + 400);
+  const double entries = resolved.domain.cell_count() * 13 * fields * fields;
+  if (needed > memory_available() ||
+      entries > static_cast<double>(std::numeric_limits<PetscInt>::max())) {
+    text::refuse("the grid's ", resolved.domain.cell_count(),
+                 " cells are too many for steady, which works on one rank and may need ",
+                 text::bytes(needed), " of memory. Use fewer domain.cells.");
+  }
+}
+
 void require_room(MPI_Comm comm, const Case& resolved) {
   require_indices(resolved);
   MPI_Comm node = MPI_COMM_NULL;

@@ -16,4 +16,7 @@ void require_indices(const Case& resolved);
 /// Collective. Throws InputError on every rank if the case overflows PetscInt or a node's memory.
 void require_room(MPI_Comm comm, const Case& resolved);
 
+/// The same for `viscofilm steady`, which works on one rank.
+void require_room_for_steady(const Case& resolved);
+
 }  // namespace viscofilm

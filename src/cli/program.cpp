@@ -16,6 +16,7 @@
 #include "cli/resume.hpp"
 #include "cli/run.hpp"
 #include "cli/scan_command.hpp"
+#include "cli/steady.hpp"
 #include "petsc/ranks.hpp"
 #include "viscofilm/petsc/call.hpp"
 
@@ -51,6 +52,9 @@ Ending execute(const Arguments& arguments) {
     case Command::resume:
       start_petsc(arguments);
       return {.status = resume(arguments)};
+    case Command::steady:
+      start_petsc(arguments);
+      return {.status = find_steady_states(arguments)};
     case Command::check:
       return {.printout = check(arguments)};
     case Command::stability:
@@ -122,7 +126,8 @@ int run_program(int argc, char** argv) {
     arguments = parse_arguments({argv, argv + argc});
     return Ending{};
   });
-  const bool solves = arguments.command == Command::run || arguments.command == Command::resume;
+  const bool solves = arguments.command == Command::run || arguments.command == Command::resume ||
+                      arguments.command == Command::steady;
   if (!solves && !started_by_launcher()) {
     static_cast<void>(std::fputs(arguments.note.c_str(), stderr));
     if (!ending.failed) ending = attempt([&] { return execute(arguments); });

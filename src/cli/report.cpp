@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "case/block_plan.hpp"
 #include "case/oldroyd_limits.hpp"
 #include "case/text.hpp"
 #include "cli/arguments.hpp"
@@ -165,10 +166,6 @@ void Report::progress() {
 void Report::checkpoint() { console_.say("Checkpoint at " + time_text(integrator_.time())); }
 
 void Report::summary(const Status& status, const Path& result) {
-  const auto item = [&](std::string label, const std::string& value) {
-    label.resize(12, ' ');
-    console_.say("  " + label + value);
-  };
   const std::string when = " at " + time_text(integrator_.time(), 8);
   if (status.name == "failed") {
     console_.say("Failed" + when);
@@ -180,22 +177,27 @@ void Report::summary(const Status& status, const Path& result) {
   const Diagnostics& latest = recorder_.latest();
   const SolverCounts counts = integrator_.counts();
   const Costs& costs = recorder_.costs();
-  if (!std::isnan(events.rupture_time)) item("rupture", time_text(events.rupture_time, 8));
-  item("thickness", thickness_text(latest.h_min) + " to " + thickness_text(latest.h_max));
+  if (!std::isnan(events.rupture_time)) console_.item("rupture", time_text(events.rupture_time, 8));
+  console_.item("thickness", thickness_text(latest.h_min) + " to " + thickness_text(latest.h_max));
   const auto share = [&](double mass) {
     return text::brief(mass / events.start_mass, 6) + " of the start's mass";
   };
-  if (equation_.problem().has_sources()) item("evaporated", share(latest.evaporated));
-  if (equation_.problem().has_open_ends()) item("outflow", share(latest.outflow));
-  item("mass drift", text::brief(mass_drift(), 2));
-  item("steps", std::to_string(counts.steps) + " and " + std::to_string(counts.rejected_steps) +
-                    " rejected, with " + std::to_string(counts.newton_iterations) + " Newton and " +
-                    std::to_string(counts.krylov_iterations) + " Krylov iterations");
-  item("cost", duration_text(costs.solve_seconds) + " solving, " +
-                   duration_text(costs.wall_seconds) + " in all, " +
-                   text::bytes(costs.peak_memory_bytes) + " of memory");
-  item("result", result.string() + ", " + counted(recorder_.file().extent().frames, "frame"));
-  if (status.name == "stopped") item("to go on", resume_command(result));
+  if (equation_.problem().has_sources()) console_.item("evaporated", share(latest.evaporated));
+  if (equation_.problem().has_open_ends()) console_.item("outflow", share(latest.outflow));
+  if (equation_.problem().domain.has_blocks())
+    console_.item(
+        "mesh", std::to_string(total_cells(equation_.grid()) * block_side * block_side) + " cells");
+  console_.item("mass drift", text::brief(mass_drift(), 2));
+  console_.item("steps", std::to_string(counts.steps) + " and " +
+                             std::to_string(counts.rejected_steps) + " rejected, with " +
+                             std::to_string(counts.newton_iterations) + " Newton and " +
+                             std::to_string(counts.krylov_iterations) + " Krylov iterations");
+  console_.item("cost", duration_text(costs.solve_seconds) + " solving, " +
+                            duration_text(costs.wall_seconds) + " in all, " +
+                            text::bytes(costs.peak_memory_bytes) + " of memory");
+  console_.item("result",
+                result.string() + ", " + counted(recorder_.file().extent().frames, "frame"));
+  if (status.name == "stopped") console_.item("to go on", resume_command(result));
   closing_warnings(status);
 }
 

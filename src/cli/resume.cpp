@@ -34,6 +34,11 @@ void read_request(Job& job) {
   on_first_rank(PETSC_COMM_WORLD, [&] {
     ResultFile::repair(job.result);
     const ResultReader reader(job.result);
+    if (reader.has("branch")) {
+      throw StorageError(
+          "cannot resume " + job.shown_result.string() +
+          ": it holds steady states. A run can start from one with initial.shape: file");
+    }
     request = {reader.text("case"), reader.text("options"), reader.text("command")};
     status = reader.text("status");
   });

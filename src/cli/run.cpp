@@ -17,31 +17,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void check_output_path(const Job& job, const Arguments& arguments) {
-  const std::string name = job.shown_result.string();
-  std::error_code error;
-  if (!job.result.has_filename() || fs::is_directory(job.result, error)) {
-    throw StorageError("the output " + name + " is a folder; name a file, such as " +
-                       (job.shown_result / "film.h5").string());
-  }
-  if (fs::exists(job.result, error) && !fs::is_regular_file(job.result, error)) {
-    throw StorageError("the output " + name + " is not an ordinary file");
-  }
-  const Case& problem = job.loaded.resolved;
-  std::vector inputs{arguments.input, problem.initial.path, problem.pattern.path,
-                     problem.topography.path};
-  for (const TableRead& table : job.loaded.tables) inputs.push_back(table.path);
-  for (const std::string& input : inputs) {
-    if (fs::equivalent(input, job.result, error)) {
-      throw StorageError("the output " + name + " is an input of this run; choose another name");
-    }
-  }
-  const Path folder = job.result.parent_path();
-  if (!folder.empty() && !fs::create_directories(folder, error) && error) {
-    throw StorageError("cannot make the folder " + folder.string() + ": " + error.message());
-  }
-}
-
 void refuse_existing(const Job& job) {
   if (!fs::exists(job.result)) return;
   const std::string name = job.shown_result.string();
@@ -85,7 +60,7 @@ int run_job(Job& job, const Arguments& arguments) {
   Console console(PETSC_COMM_WORLD);
   job.loaded = load_on_first_rank(arguments.input, arguments.overrides);
   apply_grid_options(job, arguments);
-  on_first_rank(PETSC_COMM_WORLD, [&] { check_output_path(job, arguments); });
+  on_first_rank(PETSC_COMM_WORLD, [&] { check_output_path(job, arguments.input); });
   const auto claim = claim_result(job, 0, console);
   job.request = {job.loaded.yaml, solver_options(), arguments.command_line};
   bool clean_slate = false;

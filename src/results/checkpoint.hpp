@@ -13,20 +13,6 @@
 
 namespace viscofilm {
 
-/// What a run was asked to do: the root attributes `case`, `options` and `command`.
-struct Request {
-  std::string case_yaml;
-  std::string options;
-  std::string command;
-};
-
-/// What a run has used since t = 0.
-struct Costs {
-  double solve_seconds = 0;
-  double wall_seconds = 0;
-  double peak_memory_bytes = 0;
-};
-
 /// What saving a run has been measured to take.
 struct SaveTime {
   double seconds = 0;  // 0 if it has not been

@@ -30,21 +30,6 @@ bool waits_to_grow(const Case& problem, const Diagnostics& now) {
   return false;
 }
 
-void require_known_law(const Case& problem, double time, const Diagnostics& now) {
-  const auto [thinnest, thickest] = problem.wetting.usable;
-  if (!problem.substrate.disjoining || (now.h_min >= thinnest && now.h_max <= thickest)) return;
-  const double outside = now.h_min < thinnest ? now.h_min : now.h_max;
-  const Scales& scales = problem.scales;
-  throw SolverFailure(
-      text::concat("at t = ", time * scales.time, " the film reaches h = ", outside * scales.length,
-                   ", but substrate.disjoining_pressure could be tabulated only from ",
-                   thinnest * scales.length, " to ", thickest * scales.length,
-                   problem.wetting.has_precursor || now.h_min >= thinnest
-                       ? ". Give a law that stays finite and continuous there"
-                       : ". It has no precursor: add a short-range repulsion, or end the run "
-                         "sooner with substrate.precursor and time.stop_at: rupture"));
-}
-
 /// What follows such a loss is a numerical blow-up, in ever shorter steps.
 void require_conformation(const Case& problem, double time, const Diagnostics& now) {
   if (!(now.conformation_defect > 1)) return;
@@ -56,8 +41,24 @@ void require_conformation(const Case& problem, double time, const Diagnostics& n
 
 }  // namespace
 
+void require_known_law(const Case& problem, const std::string& when, const Diagnostics& now) {
+  const auto [thinnest, thickest] = problem.wetting.usable;
+  if (!problem.substrate.disjoining || (now.h_min >= thinnest && now.h_max <= thickest)) return;
+  const double outside = now.h_min < thinnest ? now.h_min : now.h_max;
+  const Scales& scales = problem.scales;
+  throw SolverFailure(
+      text::concat(when, " the film reaches h = ", outside * scales.length,
+                   ", but substrate.disjoining_pressure could be tabulated only from ",
+                   thinnest * scales.length, " to ", thickest * scales.length,
+                   problem.wetting.has_precursor || now.h_min >= thinnest
+                       ? ". Give a law that stays finite and continuous there"
+                       : ". It has no precursor: add a short-range repulsion, or end the run "
+                         "sooner with substrate.precursor and time.stop_at: rupture"));
+}
+
 void Events::note(const Case& problem, double time, double step, const Diagnostics& now) {
-  require_known_law(problem, time, now);
+  if (problem.substrate.disjoining)
+    require_known_law(problem, text::concat("at t = ", time * problem.scales.time), now);
   require_conformation(problem, time, now);
   const double rate = now.max_relative_rate;
   if (rate > peak_rate) {
@@ -106,24 +107,6 @@ bool is_negligible(const ChangeSize& to_come, const Events& events) {
   constexpr double share = 1e-4;
   const double scale = to_come.h_max - to_come.h_min + std::abs(to_come.h_min - events.start_h_min);
   return to_come.absolute <= share * scale + 1e-12 * to_come.h_max;
-}
-
-double locate_zero(Sample above, Sample below, const std::function<double(double)>& function) {
-  // False position, halving the value at an end that has stayed twice (the Illinois rule).
-  const double resolution =
-      std::max(1e-10 * (below.time - above.time), 4e-16 * std::abs(below.time));
-  const Sample* last_moved = nullptr;
-  for (int round = 0; round < 60 && below.value < 0 && below.time - above.time > resolution;
-       ++round) {
-    const double time =
-        std::lerp(above.time, below.time, above.value / (above.value - below.value));
-    const double value = function(time);
-    Sample& moved = value > 0 ? above : below;
-    if (&moved == last_moved) (value > 0 ? below : above).value /= 2;
-    moved = {time, value};
-    last_moved = &moved;
-  }
-  return below.time;
 }
 
 double ChangeWatch::change(Equation& equation, Vec state) {

@@ -48,6 +48,9 @@ struct Events {
   [[nodiscard]] bool steady(const Case& problem, double time) const;
 };
 
+/// Throws SolverFailure if the film has left the thicknesses for which its wetting law is known.
+void require_known_law(const Case& problem, const std::string& when, const Diagnostics& now);
+
 /// How far to look ahead to tell a steady film from a slow one: well past the end of the run, and
 /// past the time that capillarity needs to level the whole domain.
 double steady_horizon(const Case& problem, const Diagnostics& now);
@@ -59,14 +62,6 @@ bool is_negligible(const ChangeSize& to_come, const Events& events);
 inline double rupture_thickness(const Case& problem) {
   return problem.wetting.has_precursor ? 2 * problem.substrate.precursor : 0;
 }
-
-struct Sample {
-  double time;
-  double value;
-};
-
-/// Where a continuous function falls to zero, between a positive value and one that is not.
-double locate_zero(Sample above, Sample below, const std::function<double(double)>& function);
 
 /// Measures how far the profile has moved since the last frame, in the user's units.
 class ChangeWatch {

@@ -1,11 +1,8 @@
 #include "results/layout.hpp"
 
-#include <hdf5_hl.h>
-
 #include <stdexcept>
 
-#include "case/encoding.hpp"
-#include "case/text.hpp"
+#include "results/description.hpp"
 #include "results/hdf5.hpp"
 
 namespace viscofilm {
@@ -23,15 +20,6 @@ std::uint64_t whole_pages(std::uint64_t bytes) { return (bytes / page_bytes + 1)
 /// For the descriptions of groups and datasets. Texts, and what does not fit, lie after it.
 std::uint64_t object_bytes(const std::vector<Dataset>& datasets) {
   return whole_pages(2 * page_bytes + 1024 * datasets.size());
-}
-
-/// The datasets that a table of checksums is about, in its order.
-std::vector<std::string> covered_paths(const std::vector<Dataset>& datasets, Along along) {
-  std::vector<std::string> paths;
-  for (const Dataset& dataset : datasets) {
-    if (dataset.along == along && !checksummed_by(dataset)) paths.push_back(dataset.path);
-  }
-  return paths;
 }
 
 struct Image {
@@ -54,25 +42,6 @@ void keep_file_in(Image& image, hid_t access) {
   callbacks.udata = &image;
   checked(H5Pset_fapl_core(access, page_bytes, false));
   checked(H5Pset_file_image_callbacks(access, &callbacks));
-}
-
-void write_attribute(hid_t object, const std::string& name, const AttributeValue& value) {
-  const auto write = [&](hid_t type, const void* data, hsize_t count = 0) {
-    const Id space(count == 0 ? H5Screate(H5S_SCALAR) : H5Screate_simple(1, &count, nullptr));
-    const Id attribute(H5Acreate2(object, name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT));
-    checked(H5Awrite(attribute, type, data));
-  };
-  if (const auto* text = std::get_if<std::string>(&value)) {
-    const std::string valid = text::as_utf8(*text);
-    const char* characters = valid.c_str();
-    write(hdf5::TextType(), &characters);
-  } else if (const auto* list = std::get_if<std::vector<double>>(&value)) {
-    write(H5T_NATIVE_DOUBLE, list->data(), list->size());
-  } else if (const auto* number = std::get_if<double>(&value)) {
-    write(H5T_NATIVE_DOUBLE, number);
-  } else {
-    write(H5T_NATIVE_INT64, &std::get<std::int64_t>(value));
-  }
 }
 
 /// Creates a dataset at the end of the file. Unless it is given a name, closing frees its room.
@@ -109,27 +78,6 @@ void place_datasets(hid_t file, const std::vector<Dataset>& datasets, const Layo
   }
 }
 
-void describe_datasets(hid_t file, const std::vector<Dataset>& datasets) {
-  for (const Dataset& dataset : datasets) {
-    const Id id(H5Dopen2(file, dataset.path.c_str(), H5P_DEFAULT));
-    write_attribute(id, "long_name", dataset.long_name);
-    write_attribute(id, "units", dataset.units);
-    if (const auto covered = checksummed_by(dataset)) {
-      write_attribute(id, "datasets", text::join(covered_paths(datasets, *covered), " "));
-    } else if (dataset.along == Along::blocks) {
-      continue;
-    } else if (dataset.dimensions.empty()) {
-      checked(H5DSset_scale(id, Path(dataset.path).filename().c_str()));
-    } else if (dataset.dimensions.back() == "cell" && dataset.path != "x") {
-      write_attribute(id, "coordinates", "x");
-    }
-    for (unsigned index = 0; index < dataset.dimensions.size(); ++index) {
-      const Id scale(H5Dopen2(file, dataset.dimensions[index].c_str(), H5P_DEFAULT));
-      checked(H5DSattach_scale(id, scale, index));
-    }
-  }
-}
-
 void write_status(hid_t file, const Status& status) {
   write_attribute(file, "status", status.name);
   write_attribute(file, "status_reason", status.reason);
@@ -149,6 +97,14 @@ std::vector<std::uint64_t> Layout::offsets(const std::vector<Dataset>& datasets)
 std::string checksums_path(Along along) {
   constexpr std::array tables{"/coordinates", "/frames", "/rows", "/blocks"};
   return std::string(checksums_group) + tables.at(static_cast<std::size_t>(along));
+}
+
+std::vector<std::string> covered_paths(const std::vector<Dataset>& datasets, Along along) {
+  std::vector<std::string> paths;
+  for (const Dataset& dataset : datasets) {
+    if (dataset.along == along && !checksummed_by(dataset)) paths.push_back(dataset.path);
+  }
+  return paths;
 }
 
 std::optional<Along> checksummed_by(const Dataset& dataset) {

@@ -40,6 +40,8 @@ struct Layout {
 std::string checksums_path(Along along);
 /// What a dataset is a table of checksums for, if it is one.
 std::optional<Along> checksummed_by(const Dataset& dataset);
+/// The datasets that a table of checksums is about, in its order.
+std::vector<std::string> covered_paths(const std::vector<Dataset>& datasets, Along along);
 /// The datasets of a result, followed by their tables of checksums. Layouts are for these.
 std::vector<Dataset> with_checksums(std::vector<Dataset> datasets);
 

@@ -7,17 +7,10 @@
 #include "equations/forest/forest_equation.hpp"
 #include "petsc/log.hpp"
 #include "results/xdmf.hpp"
+#include "solver/root_finding.hpp"
 
 namespace viscofilm {
 namespace {
-
-std::string petsc_version() {
-  PetscInt major = 0;
-  PetscInt minor = 0;
-  PetscInt patch = 0;
-  petsc::check(PetscGetVersionNumber(&major, &minor, &patch, nullptr));
-  return std::to_string(major) + "." + std::to_string(minor) + "." + std::to_string(patch);
-}
 
 double size_or_zero(const Path& path) {
   std::error_code missing;
@@ -223,26 +216,8 @@ std::optional<std::string> Recorder::completion() const {
 }
 
 Attributes Recorder::attributes() const {
-  const SolverCounts counts = integrator_.counts();
-  const Costs& costs = record_.costs;
-  Attributes all = domain_attributes(problem());
-  all.insert(all.end(), {{"format_version", result_format_version},
-                         {"rupture_time", events().rupture_time * problem().scales.time},
-                         {"version", VISCOFILM_VERSION},
-                         {"petsc_version", petsc_version()},
-                         {"ranks", std::int64_t{size_of(equation_.grid().comm())}},
-                         {"steps", counts.steps},
-                         {"rejected_steps", counts.rejected_steps},
-                         {"newton_iterations", counts.newton_iterations},
-                         {"krylov_iterations", counts.krylov_iterations},
-                         {"solve_seconds", costs.solve_seconds},
-                         {"wall_seconds", costs.wall_seconds},
-                         {"peak_memory_bytes", static_cast<std::int64_t>(costs.peak_memory_bytes)},
-                         {"solver", solver_},
-                         {"case", record_.request.case_yaml},
-                         {"options", record_.request.options},
-                         {"command", record_.request.command}});
-  return all;
+  return result_attributes(problem(), {record_.request, solver_, size_of(equation_.grid().comm()),
+                                       integrator_.counts(), record_.costs, events().rupture_time});
 }
 
 ResultFile::Sampler Recorder::sampler_of(Vec state) {

@@ -128,6 +128,14 @@ std::vector<Dataset> series_of(const Case& problem, const Units& units) {
   return series;
 }
 
+std::string petsc_version() {
+  PetscInt major = 0;
+  PetscInt minor = 0;
+  PetscInt patch = 0;
+  petsc::check(PetscGetVersionNumber(&major, &minor, &patch, nullptr));
+  return std::to_string(major) + "." + std::to_string(minor) + "." + std::to_string(patch);
+}
+
 }  // namespace
 
 std::uint64_t Dataset::values() const {
@@ -164,11 +172,12 @@ std::vector<Dataset> result_datasets(const Equation& equation) {
   datasets.push_back(
       {blocks_end, "blocks up to the end of the frame", "1", 1, Along::frames, {}, {"time"}});
   datasets.push_back(
-      {blocks_place, "level, column and row of the block", "1", 1, Along::blocks, {3}, {}});
+      {blocks_place, "level, column and row of the block", "1", 1, Along::blocks, {3}, {}, true});
   for (const std::string& name : equation.frame_fields()) {
     Dataset& field = datasets.emplace_back(field_named(name, known, units));
     field.path.insert(0, "blocks/");
     field.along = Along::blocks;
+    field.stands_alone = true;
     field.cells = {block_side, block_side};
   }
   return datasets;
@@ -182,6 +191,8 @@ Row series_row(const Case& problem, double time, double step, const Diagnostics&
   }
   return row;
 }
+
+namespace {
 
 Attributes domain_attributes(const Case& problem) {
   const Domain& domain = problem.domain;
@@ -212,6 +223,30 @@ Attributes domain_attributes(const Case& problem) {
     nodes.heights.resize(nodes.count);
     all.emplace_back("depth_nodes", nodes.heights);
   }
+  return all;
+}
+
+}  // namespace
+
+Attributes result_attributes(const Case& problem, const Provenance& provenance) {
+  const auto& [request, solver, ranks, counts, costs, rupture_time] = provenance;
+  Attributes all = domain_attributes(problem);
+  all.insert(all.end(), {{"format_version", result_format_version},
+                         {"rupture_time", rupture_time * problem.scales.time},
+                         {"version", VISCOFILM_VERSION},
+                         {"petsc_version", petsc_version()},
+                         {"ranks", std::int64_t{ranks}},
+                         {"steps", counts.steps},
+                         {"rejected_steps", counts.rejected_steps},
+                         {"newton_iterations", counts.newton_iterations},
+                         {"krylov_iterations", counts.krylov_iterations},
+                         {"solve_seconds", costs.solve_seconds},
+                         {"wall_seconds", costs.wall_seconds},
+                         {"peak_memory_bytes", static_cast<std::int64_t>(costs.peak_memory_bytes)},
+                         {"solver", solver},
+                         {"case", request.case_yaml},
+                         {"options", request.options},
+                         {"command", request.command}});
   return all;
 }
 

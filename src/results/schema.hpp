@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "viscofilm/results/diagnostics.hpp"
+#include "viscofilm/solver/integrator.hpp"
 
 namespace viscofilm {
 
@@ -32,6 +33,8 @@ struct Dataset {
   std::vector<std::uint64_t> cells;
   /// The dimension scale of each index; empty if this is one.
   std::vector<std::string> dimensions;
+  /// It has no dimension scale, and is none.
+  bool stands_alone = false;
 
   /// In one frame or row, or in all if it has neither.
   [[nodiscard]] std::uint64_t values() const;
@@ -51,7 +54,31 @@ constexpr std::size_t energy_column = 3;
 using AttributeValue = std::variant<std::int64_t, double, std::string, std::vector<double>>;
 using Attributes = std::vector<std::pair<std::string, AttributeValue>>;
 
-/// The root attributes that say what the grid and the units are.
-Attributes domain_attributes(const Case& problem);
+/// What a run was asked to do: the root attributes `case`, `options` and `command`.
+struct Request {
+  std::string case_yaml;
+  std::string options;
+  std::string command;
+};
+
+/// What a run has used since t = 0.
+struct Costs {
+  double solve_seconds = 0;
+  double wall_seconds = 0;
+  double peak_memory_bytes = 0;
+};
+
+/// How a result came about.
+struct Provenance {
+  Request request;
+  std::string solver;
+  int ranks = 1;
+  SolverCounts counts{};
+  Costs costs{};
+  double rupture_time = Diagnostics::absent;
+};
+
+/// The root attributes, but for the status.
+Attributes result_attributes(const Case& problem, const Provenance& provenance);
 
 }  // namespace viscofilm

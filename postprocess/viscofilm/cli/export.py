@@ -12,14 +12,15 @@ from ..errors import InputError
 from ..files import Table, check_output, write_csv
 from ..measure import (Droplet, contact_line_motion, frame_measurements, measurements,
                        track_droplets)
+from ..profile import Array
 from ..result import Frame, Result, open
 from ..selection import chosen_frames
-from ..surface import tables
+from ..surface import paraview, tables
 from . import shared
 
 
 def _heading(result: Result, dataset: str) -> str:
-    name, units = dataset.removeprefix("series/"), result.units(dataset)
+    name, units = dataset.rpartition("/")[2], result.units(dataset)
     return f"{name} [{units}]" if units else name
 
 
@@ -27,8 +28,12 @@ def _profiles(result: Result, frames: Sequence[Frame]) -> Table:
     surface = result.geometry == "surface"
 
     def rows(frame: Frame) -> Iterator[tuple[float, ...]]:
-        places = np.meshgrid(frame.x, frame.y) if surface else (frame.x, frame.faces[1:])
-        columns = [np.full(result.shape, frame.time), *places, *(frame[f] for f in result.fields)]
+        if result.has_blocks:
+            columns = [*frame.blocks.centres, *(frame.blocks[field] for field in result.fields)]
+        else:
+            places = np.meshgrid(frame.x, frame.y) if surface else (frame.x, frame.faces[1:])
+            columns = [*places, *(frame[field] for field in result.fields)]
+        columns.insert(0, np.full(columns[0].shape, frame.time))
         return zip(*(column.ravel().tolist() for column in columns))
 
     second = _heading(result, "y") if surface else _heading(result, "x").replace("x", "x_face", 1)
@@ -65,6 +70,29 @@ def _contact_line(result: Result, _: Sequence[Frame]) -> Table:
     return names, zip(*(getattr(motion, name).tolist() for name in names))
 
 
+def _of_steady_states(result: Result, group: str, columns: dict[str, Array]) -> Table:
+    """The columns, then the group's own, and then its eigenvalues."""
+    tables = {"branch": result.branch, "across": result.across}[group]
+    if not tables:
+        raise InputError(f"{result.path} has no table '{group}'; viscofilm steady writes it")
+    columns |= {_heading(result, f"{group}/{name}"): values for name, values in tables.items()
+                if values.ndim == 1}
+    for number, rates in enumerate(tables.get("eigenvalues", np.empty((0, 0))).T, 1):
+        columns |= {f"growth_rate_{number}": rates.real, f"frequency_{number}": rates.imag}
+    return list(columns), zip(*(values.tolist() for values in columns.values()))
+
+
+def _branch(result: Result, _: Sequence[Frame]) -> Table:
+    return _of_steady_states(result, "branch", {
+        "state": np.arange(len(result)),
+        **{_heading(result, f"series/{name}"): result.series[name]
+           for name in ("mass", "energy", "h_min", "h_max")}})
+
+
+def _across(result: Result, _: Sequence[Frame]) -> Table:
+    return _of_steady_states(result, "across", {})
+
+
 def _measurements(result: Result, _: Sequence[Frame]) -> Table:
     return ("measurement", "value"), measurements(result).items()
 
@@ -72,7 +100,8 @@ def _measurements(result: Result, _: Sequence[Frame]) -> Table:
 TABLES: dict[str, Callable[[Result, Sequence[Frame]], Table]] = {
     "profiles": _profiles, "frames": _frames, "droplets": _droplets, "series": _series,
     "contact-line": _contact_line, "measurements": _measurements, "holes": tables.hole_table,
-    "minkowski": tables.minkowski_table, "spectrum": tables.spectrum_table}
+    "minkowski": tables.minkowski_table, "spectrum": tables.spectrum_table, "branch": _branch,
+    "across": _across}
 BY_FRAME = ("profiles", "frames", "droplets", "holes", "minkowski", "spectrum")
 
 
@@ -81,9 +110,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--table", choices=TABLES, default="profiles",
                         help="a row for each cell (default), frame, droplet in a frame, time step, "
                              "sample of the contact line's motion, or measurement; on a surface "
-                             "also for each hole, level or ring of wave vectors in a frame")
+                             "also for each hole, level or ring of wave vectors in a frame; of "
+                             "steady states also for each state, or each wave across")
     parser.add_argument("--output", "-o", type=Path, metavar="TABLE.csv",
-                        help="- for standard output (default: beside the result)")
+                        help="- for standard output, or a .pvd file for all cells of an adaptive "
+                             "surface in ParaView (default: beside the result)")
     shared.declare_times(parser)
 
 
@@ -93,11 +124,16 @@ def run(arguments: argparse.Namespace) -> None:
             f"{result.path.stem}-{arguments.table}.csv")
         to_file = str(output) != "-"
         if to_file:
-            check_output(output, (".csv",))
+            check_output(output, (".csv", ".pvd") if result.has_blocks else (".csv",))
         frames = chosen_frames(result, arguments.times, arguments.after_rupture)
         if frames and arguments.table not in BY_FRAME:
             raise InputError(f"--table {arguments.table} has no frames to choose from")
-        write_csv(output if to_file else None,
-                  *TABLES[arguments.table](result, frames or list(result)))
+        if output.suffix.lower() == ".pvd":
+            if arguments.table != "profiles":
+                raise InputError(f"--table {arguments.table} can be written only as .csv")
+            paraview.write_series(output, frames or list(result))
+        else:
+            write_csv(output if to_file else None,
+                      *TABLES[arguments.table](result, frames or list(result)))
     if to_file:
         print(output)

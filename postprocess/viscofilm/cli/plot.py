@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import fields
 from pathlib import Path
 
-from ..draw.kinds import KINDS, SURFACE_KINDS, Request, kind_of, picture
+from ..draw.kinds import ALL_KINDS, Request, kind_of, picture
 from ..errors import warn
 from ..measure import warnings
 from ..result import open
@@ -15,7 +15,7 @@ from . import shared
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("results", nargs="+", type=Path, metavar="RESULT.h5",
                         help="several are overlaid, or set side by side")
-    parser.add_argument("--kind", choices=KINDS | SURFACE_KINDS,
+    parser.add_argument("--kind", choices=ALL_KINDS,
                         help="default: an overview, or what the other flags call for")
     parser.add_argument("--output", "-o", type=Path, metavar="PICTURE",
                         help=".png, .pdf or .svg (default: a PNG beside the first result)")
@@ -28,6 +28,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--title", help="in place of the file's name; empty for none")
     shared.declare_fit(parser)
     shared.declare_view(parser, dpi=200)
+    shared.declare_span(parser, "--ylim", "the range of y in a map")
     shared.declare_solver(parser)
 
 

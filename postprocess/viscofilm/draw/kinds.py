@@ -12,7 +12,8 @@ from ..result import Result
 from ..selection import chosen_frames
 from ..solver import Solver
 from ..surface import charts, maps
-from . import contact_line, dispersion, inside, overview, profiles, series, spacetime, style
+from . import (contact_line, dispersion, inside, overview, profiles, series, spacetime, steady,
+               style)
 from .finishing import finish
 
 #: The kinds of picture, with the flags that each takes. Without --kind, the first that takes all
@@ -29,14 +30,23 @@ KINDS = {
 }
 SURFACE_KINDS = {
     "overview": (),
-    "maps": ("times", "after_rupture", "field"),
+    "maps": ("times", "after_rupture", "field", "xlim", "ylim"),
+    "mesh": ("times", "after_rupture", "xlim", "ylim"),
     "series": ("series",),
     "droplets": (),
     "minkowski": ("times", "after_rupture"),
     "spectrum": ("times", "after_rupture"),
     "dispersion": (),
 }
-SINGLE = ("overview", "spacetime", "inside")
+STEADY_KINDS = {
+    "overview": (),
+    "branch": (),
+    "profiles": ("times", "field", "xlim", "zoom"),
+    "modes": (),
+    "across": (),
+}
+ALL_KINDS = KINDS | SURFACE_KINDS | STEADY_KINDS
+SINGLE = ("overview", "spacetime", "inside", "modes")
 
 
 @dataclass(frozen=True)
@@ -55,19 +65,26 @@ class Request:
     title: str | None = None
     dpi: float = 200
     solver: str | None = None
+    ylim: profiles.Span | None = None
 
 
 def kind_of(results: Sequence[Result], request: Request) -> str:
-    if request.kind and request.kind not in KINDS | SURFACE_KINDS:
-        raise unknown("kind of picture", request.kind, KINDS | SURFACE_KINDS)
+    if request.kind and request.kind not in ALL_KINDS:
+        raise unknown("kind of picture", request.kind, ALL_KINDS)
     surfaces = {result.geometry == "surface" for result in results}
     if len(surfaces) > 1 and not (request.series or request.kind in ("series", "dispersion")):
         raise InputError("surfaces and other results can share only --kind series or dispersion")
     kinds = SURFACE_KINDS if any(surfaces) else KINDS
+    if any(result.is_steady for result in results):
+        alone = all(result.is_steady for result in results)
+        kinds = STEADY_KINDS if alone else {"profiles": KINDS["profiles"]}
     if request.kind and request.kind not in kinds:
-        raise InputError(f"--kind {request.kind} does not fit {results[0].path}; for its "
-                         "geometry there are: " + ", ".join(kinds))
-    given = {flag for flags in KINDS.values() for flag in flags if getattr(request, flag)}
+        raise InputError(f"--kind {request.kind} does not fit {results[0].path}; for it there "
+                         "are: " + ", ".join(kinds))
+    given = {flag for table in (KINDS, SURFACE_KINDS) for flags in table.values() for flag in flags
+             if getattr(request, flag)}
+    if len(results) > 1 and not all(result.attrs.get("varied") for result in results):
+        kinds = kinds if request.kind else {k: v for k, v in kinds.items() if k != "branch"}
     several = len(results) > 1
     if several and request.kind in SINGLE:
         raise InputError(f"--kind {request.kind} draws one result")
@@ -88,8 +105,9 @@ def _surface_figure(kind: str, results: Sequence[Result], request: Request) -> F
     runs = [chosen_frames(result, request.times, request.after_rupture)
             or ([result[-1]] if len(results) > 1 else maps.telling_frames(result, 6))
             for result in results]
-    if kind == "maps":
-        return maps.figure(runs, request.field or "h")
+    if kind in ("maps", "mesh"):
+        view = maps.View(request.field or "h", request.xlim, request.ylim, kind == "mesh")
+        return maps.figure(runs, view)
     return charts.minkowski_figure(runs) if kind == "minkowski" else charts.spectrum_figure(runs)
 
 
@@ -102,6 +120,8 @@ def _figure(kind: str, results: Sequence[Result], request: Request) -> Figure:
         result.require_frames()
     if results[0].geometry == "surface":
         return _surface_figure(kind, results, request)
+    if results[0].is_steady and kind != "profiles":
+        return steady.figure(kind, results)
     if kind == "overview":
         return overview.figure(results[0])
     if kind == "spacetime":

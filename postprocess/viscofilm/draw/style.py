@@ -124,8 +124,16 @@ def label(result: Result, dataset: str) -> str:
     return with_units("$r$" if radial else symbol(dataset), result.units(dataset))
 
 
+def _state_label(result: Result, state: int) -> str:
+    if not (key := result.attrs["varied"]):
+        return "steady state"
+    return f"{symbol(key)} = {quantity(result.branch['parameter'][state], units_of(key, result))}"
+
+
 def time_label(result: Result, time: float) -> str:
     """Unlike that of any other frame. Where six digits are too few, it counts from rupture."""
+    if result.is_steady:
+        return _state_label(result, round(time))
     others = result.times[result.times != time]
     gap = np.abs(others - time).min(initial=np.inf)
     units, start, origin = literal(result.units("time")), "$t$ = ", 0.0
@@ -180,6 +188,7 @@ def title(result: Result) -> str:
         keys.insert(0, "fluid.law")
     if result.setting("substrate.disjoining_pressure") is not None:
         keys.append("substrate.disjoining_pressure")
+    keys = [key for key in keys if key != result.attrs.get("varied")]
     status = "" if result.status == "complete" else f" ({literal(result.status)})"
     values = ", ".join(said[key] for key in keys if said[key])
     return f"{literal(result.path.name)}{status}:  {values}"

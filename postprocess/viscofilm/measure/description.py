@@ -2,10 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
+from ..blocks import SIDE
 from ..result import Result
 from .materials import modes
 
 CONDITIONS = ("forcing", "heating", "evaporation", "thermal")
+#: By their numbers in a branch of steady states.
+MARKS = {1: "fold", 2: "branch point", 3: "oscillatory point"}
 
 
 def _physics(result: Result) -> str:
@@ -21,17 +26,35 @@ def _physics(result: Result) -> str:
                                if isinstance(value, (int, float)))])
 
 
+def _cells(result: Result) -> str:
+    cells = " × ".join(map(str, result.shape[::-1]))
+    if not result.has_blocks:
+        return f"{cells} {result.mesh} cells"
+    finest = " × ".join(f"{count:.0f}" for count in result.setting("domain.cells"))
+    most = SIDE**2 * np.diff(result.file["blocks/end"][:len(result)], prepend=0).max(initial=0)
+    return f"up to {most:.0f} adaptive cells as fine as {finest}, with an overview of {cells}"
+
+
+def _states(result: Result) -> list[tuple[str, Any]]:
+    key, branch = result.attrs["varied"], result.branch
+    if not key:
+        return [("states", "one steady state")]
+    places = branch["parameter"]
+    return [("states", f"{len(result)} steady states, {key} = {places[0]:.8g} to {places[-1]:.8g}"),
+            *((MARKS[mark], f"state {state}, {key} = {places[state]:.8g}")
+              for state, mark in enumerate(branch["mark"].astype(int)) if mark)]
+
+
 def description(result: Result) -> list[tuple[str, Any]]:
     attrs = result.attrs
-    cells, length = (" × ".join(f"{side:.8g}" for side in sides)
-                     for sides in (result.shape[::-1], result.length))
+    length = " × ".join(f"{side:.8g}" for side in result.length)
     frames = f", t = {result.times[0]:.8g} to {result.times[-1]:.8g}" if len(result) else ""
     return [
         ("result", result.path), ("status", result.status),
-        ("domain", f"{result.geometry}, {attrs['boundary']}, length {length}, "
-                   f"{cells} {result.mesh} cells"),
+        ("domain", f"{result.geometry}, {attrs['boundary']}, length {length}, {_cells(result)}"),
         ("physics", _physics(result)),
-        ("frames", f"{len(result)}{frames}"), ("solver", attrs.get("solver")),
+        *(_states(result) if result.is_steady else [("frames", f"{len(result)}{frames}")]),
+        ("solver", attrs.get("solver")),
         ("work", f"{attrs['steps']} steps ({attrs['rejected_steps']} rejected), "
                  f"{attrs['newton_iterations']} Newton iterations, "
                  f"{attrs['solve_seconds']:.3g} s on {attrs['ranks']} "

@@ -34,7 +34,8 @@ def frame_measurements(frame: Frame) -> dict[str, float]:
     """Sizes of droplets are means. What the frame does not have is NaN."""
     if frame.result.geometry == "surface":
         precursor = frame.result.precursor
-        return morphology(HeightMap.of(frame), RUPTURED * precursor, precursor)
+        return morphology(HeightMap.of(frame), RUPTURED * precursor, precursor,
+                          HeightMap.of(frame, sharp=False))
     profile = frame.profile
     droplets = find_droplets(profile)
     values: dict[str, float] = {"main_droplets": sum(droplet.main for droplet in droplets),
@@ -71,8 +72,22 @@ def _contact_line(result: Result, fit_times: tuple[float, float] | None) -> dict
     return values
 
 
-def measurements(result: Result, fit_times: tuple[float, float] | None = None) -> dict[str, float]:
-    """Every measurement that applies. Those of a state are taken at the end of the run."""
+def _of_steady_state(result: Result) -> dict[str, float]:
+    values = {name: result.series[name][-1] for name in ("mass", "h_min", "h_max", "energy")}
+    values["sliding_speed"] = result.branch["speed"][-1]
+    if "eigenvalues" in result.branch:
+        leading = result.eigenvalues[0]
+        values |= {"growth_rate": leading.real, "frequency": abs(leading.imag),
+                   "growing_modes": int(result.branch["unstable"][-1])}
+    if result.across:
+        fastest = result.across["growth_rate"].argmax()
+        values |= {"across_growth_rate": result.across["growth_rate"][fastest],
+                   "across_wavenumber" if result.geometry == "planar" else "across_waves":
+                   result.across["wavenumber"][fastest]}
+    return values | frame_measurements(result[-1])
+
+
+def _of_run(result: Result, fit_times: tuple[float, float] | None) -> dict[str, float]:
     series = result.series
     values = {"rupture_time": result.rupture_time}
     if series.rows:
@@ -86,6 +101,12 @@ def measurements(result: Result, fit_times: tuple[float, float] | None = None) -
                    "max_relative_rate": strained.rate, "weissenberg": strained.weissenberg}
     if len(result):
         values |= frame_measurements(result[-1]) | _contact_line(result, fit_times)
+    return values
+
+
+def measurements(result: Result, fit_times: tuple[float, float] | None = None) -> dict[str, float]:
+    """Every measurement that applies. Those of a state are taken at the end of the run."""
+    values = _of_steady_state(result) if result.is_steady else _of_run(result, fit_times)
     return {name: value if isinstance(value, int) else float(value)
             for name, value in values.items() if np.isfinite(value)}
 
@@ -105,9 +126,10 @@ def _strain_notes(result: Result) -> list[str]:
 
 
 def _unwrapping_notes(result: Result) -> list[str]:
-    motion = contact_line_motion(result) if result.periodic[0] else None
-    if (motion is None or 0 <= motion.position[-1] <= result.length[0]
-            or not has_contact_line(result) or result.has_thermal_noise):
+    if not result.periodic[0] or result.has_thermal_noise or not has_contact_line(result):
+        return []
+    motion = contact_line_motion(result)
+    if motion is None or 0 <= motion.position[-1] <= result.length[0]:
         return []
     return ["contact_line is unwrapped: it counts every pass through the periodic domain, in "
             f"which it lies at {motion.position[-1] % result.length[0]:.6g}"]
@@ -119,7 +141,8 @@ def warnings(result: Result) -> list[str]:
     if result.status != "complete":
         reason = result.attrs.get("status_reason")
         notes.append(f"the run's status is '{result.status}'" + (f": {reason}" if reason else ""))
-    notes += [*_strain_notes(result), *conformation_notes(result), *_unwrapping_notes(result)]
+    if not result.is_steady:
+        notes += [*_strain_notes(result), *conformation_notes(result), *_unwrapping_notes(result)]
     if isnan(result.precursor):
         notes.append("the case has no precursor to tell wet ground from dry, so holes and contact "
                      "lines are not measured")

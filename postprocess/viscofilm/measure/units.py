@@ -4,7 +4,8 @@ from ..result import Result
 
 # By the ending of the name.
 _SI = (
-    (("_time", "_time_error", "time.end", ".times"), "s"), (("_rate", ".rotation"), "s-1"),
+    (("_time", "_time_error", "time.end", ".times"), "s"),
+    (("_rate", ".rotation", "frequency"), "s-1"),
     (("_speed", "evaporation.rate"), "m s-1"), ((".shear", ".moduli"), "Pa"),
     (("viscosity",), "Pa s"), (("_tension", ".marangoni"), "N m-1"), ((".biot",), "m-1"),
     ((".density",), "kg m-3"), ((".strength",), "m s-2"), ((".kelvin",), "m Pa-1 s-1"),
@@ -20,7 +21,7 @@ def units_of(name: str, result: Result) -> str:
     """Empty for a pure number, and for all but angles in a result without units."""
     if name.endswith(("_angle", ".angle", ".tilt")):
         return "degree"
-    if name in ("energy", "evaporated", "outflow") or name.endswith("_volume"):
+    if name in ("energy", "mass", "evaporated", "outflow") or name.endswith("_volume"):
         return result.units("series/energy" if name == "energy" else "series/mass")
     if not result.units("h"):
         return ""

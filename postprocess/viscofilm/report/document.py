@@ -4,7 +4,7 @@ from html import escape
 from pathlib import Path
 from typing import Sequence
 
-from ..draw import series, style
+from ..draw import series, steady, style
 from ..errors import InputError
 from ..measure import warnings
 from ..result import Result
@@ -28,12 +28,14 @@ def _warnings(result: Result, solver: str | None) -> list[str]:
 def _section(result: Result, most_frames: int, solver: str | None) -> str:
     frames = result.spread(most_frames)
     skipped = f"<p>{len(frames)} of the {len(result)} frames.</p>" * (len(frames) < len(result))
+    heading, figure = (("States and their stability", steady.figure("overview", [result]))
+                       if result.is_steady else ("Series", series.figure([result])))
     return f"""<section><h1>{escape(result.path.name)}</h1>
 {summary.about(result)}
 <h2>Warnings</h2>{summary.listed(_warnings(result, solver)) or "<p>None.</p>"}
 <h2>Film</h2>{player(frames)}{skipped}
-<h2>Series</h2>
-<img alt="The series over time" src="{embedded(style.png(series.figure([result]), 130))}">
+<h2>{heading}</h2>
+<img alt="{heading}" src="{embedded(style.png(figure, 130))}">
 <h2>Measurements</h2>{summary.measured(result)}
 <h2>Case</h2><pre>{escape(result.attrs["case"])}</pre></section>"""
 

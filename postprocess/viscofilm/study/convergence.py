@@ -31,7 +31,13 @@ UNTRUSTED = {"is sensitive": "the start is sensitive", "too few cells": "there a
 def _with_cells(resolved: Mapping[str, Any], along_x: float) -> dict[str, Any]:
     cells = np.atleast_1d(resolved["domain"]["cells"])
     counts = [round(along_x * count / cells[0]) for count in cells]
-    return {"domain.cells": str(counts if len(counts) > 1 else counts[0])}
+    settings = {"domain.cells": str(counts if len(counts) > 1 else counts[0])}
+    if change := resolved["domain"].get("cell_change"):
+        if np.log2(along_x / cells[0]) % 1:
+            raise InputError(f"an adaptive surface needs rungs of {cells[0]} cells times a power "
+                             "of two, since other counts are rounded to fit its blocks")
+        settings["domain.cell_change"] = f"{change * cells[0] / along_x:.9g}"
+    return settings
 
 
 @dataclass(frozen=True)

@@ -119,7 +119,7 @@ def errors(result: Result, reference: Result) -> dict[str, float]:
     pairs = [(a, b) for a, b in pairs if math.isclose(a.time, b.time, rel_tol=1e-12)]
     differences = []
     for frame, exact in pairs or [(result[-1], reference[-1])]:
-        h = exact.h if result.mesh == "uniform" else np.interp(frame.x, exact.x, exact.h)
+        h = np.interp(frame.x, exact.x, exact.h) if result.has_moving_cells else exact.h
         differences.append(float(np.abs(frame.h - h).max() / h.max()))
     return {"h_error": max(differences),
             "rupture_time_error": abs(result.rupture_time - reference.rupture_time)}

@@ -60,7 +60,7 @@ def _curves(runs: Sequence[Sequence[Frame]]) -> Iterator[tuple[Frame, dict[str, 
 
 def _spectra(axes: style.Axes, runs: Sequence[Sequence[Frame]]) -> None:
     for frame, look in _curves(runs):
-        spectrum = radial_spectrum(HeightMap.of(frame))
+        spectrum = radial_spectrum(HeightMap.of(frame, sharp=False))
         # Far below its peak a spectrum is the error of the time steps.
         shown = spectrum.density > 1e-10 * spectrum.density.max()
         axes.plot(spectrum.wavenumber[shown], spectrum.density[shown], **look,
@@ -93,7 +93,7 @@ def minkowski_figure(runs: Sequence[Sequence[Frame]]) -> Figure:
         if len(runs) > 1:
             by_time[0].legend()
     for frame, look in _curves(runs):
-        curves = minkowski_curves(HeightMap.of(frame))
+        curves = minkowski_curves(HeightMap.of(frame, sharp=False))
         for axes, name in zip(by_level, Minkowski._fields):
             axes.plot(list(curves), [getattr(each, name) for each in curves.values()], **look)
             axes.set(xlabel=_label(frame.result, "level", 1),

@@ -20,12 +20,14 @@ class HeightMap:
     periodic: tuple[bool, bool] = (False, False)
 
     @staticmethod
-    def of(frame: Frame) -> "HeightMap":
+    def of(frame: Frame, sharp: bool = True) -> "HeightMap":
+        """Unless it is to be `sharp`, an adaptive surface gives its overview."""
         result = frame.result
         if result.geometry != "surface":
             raise InputError(f"{result.path} is {result.geometry}; this needs a run on a surface")
         along_x, along_y = result.periodic
-        return HeightMap(frame.h, (result.length[0], result.length[1]), (along_x, along_y))
+        return HeightMap(frame.sharp() if sharp else frame.h,
+                         (result.length[0], result.length[1]), (along_x, along_y))
 
     @property
     def spacing(self) -> tuple[float, float]:

@@ -19,14 +19,18 @@ def _mean(regions: Sequence[Region], size: str) -> float:
                             weights=[region.share for region in regions]))
 
 
-def morphology(surface: HeightMap, level: float, base: float) -> dict[str, float]:
-    """The film is wet above `level`, and drops stand on `base`. What it does not have is NaN."""
+def morphology(surface: HeightMap, level: float, base: float, smooth: HeightMap | None = None
+               ) -> dict[str, float]:
+    """The film is wet above `level`, and drops stand on `base`. What it does not have is NaN.
+
+    The spectrum is that of `smooth`, if such a coarser map is given.
+    """
     wet, dry = drops(surface, level, base), holes(surface, level)
     at_level = {"drops": len(wet),
                 **{f"drop_{size}": _mean(wet, size) for size in ("radius", "height", "volume")},
                 "holes": len(dry), "hole_radius": _mean(dry, "radius"),
                 **minkowski(surface, level)._asdict()}
-    spectrum = radial_spectrum(surface)
+    spectrum = radial_spectrum(smooth or surface)
     return {**(dict.fromkeys(at_level, nan) if isnan(level) else at_level),
             "roughness": float(surface.h.std()),
             "peak_wavenumber": spectrum.peak_wavenumber,

@@ -32,11 +32,12 @@ def hole_table(result: Result, frames: Sequence[Frame]) -> Table:
 def minkowski_table(_: Result, frames: Sequence[Frame]) -> Table:
     return (["time", "level", *Minkowski._fields],
             [[frame.time, level, *measures] for frame in frames
-             for level, measures in minkowski_curves(HeightMap.of(frame)).items()])
+             for level, measures in minkowski_curves(HeightMap.of(frame, sharp=False)).items()])
 
 
 def spectrum_table(_: Result, frames: Sequence[Frame]) -> Table:
-    spectra = ((frame.time, radial_spectrum(HeightMap.of(frame))) for frame in frames)
+    spectra = ((frame.time, radial_spectrum(HeightMap.of(frame, sharp=False)))
+               for frame in frames)
     return (["time", "wavenumber", "density", "variance"],
             [[time, *map(float, ring)] for time, spectrum in spectra
              for ring in zip(spectrum.wavenumber, spectrum.density, spectrum.variance)])

@@ -7,6 +7,7 @@
 #include "results/events.hpp"
 #include "results/frame_times.hpp"
 #include "results/storage.hpp"
+#include "solver/root_finding.hpp"
 #include "viscofilm/errors.hpp"
 
 namespace viscofilm {

@@ -1,0 +1,113 @@
+#include "cli/steady_report.hpp"
+
+#include <utility>
+
+#include "case/text.hpp"
+#include "cli/process.hpp"
+#include "results/events.hpp"
+
+namespace viscofilm {
+namespace {
+
+using steady::Mark;
+
+std::string rate_text(std::complex<double> rate, const Scales& scales) {
+  rate /= scales.time;
+  return text::concat(text::brief(rate.real(), 8),
+                      rate.imag() != 0 ? " ± " + text::brief(std::abs(rate.imag()), 8) + " i" : "",
+                      scales.si ? " /s" : "");
+}
+
+}  // namespace
+
+std::string SteadyReport::where(const steady::State& state) const {
+  if (family_.key().empty()) return "";
+  return text::concat(" at ", family_.key(), " = ", text::brief(family_.parameter(state.place), 8));
+}
+
+void SteadyReport::opening() {
+  const std::string cells = text::concat(" on ", family_.at(0).film->cells(), " cells");
+  console_.say(family_.key().empty()
+                   ? "Seeking a steady state" + cells
+                   : text::concat("Following ", family_.key(), " from ", family_.parameter(0),
+                                  " to ", family_.parameter(1), cells));
+}
+
+void SteadyReport::state(const steady::Waypoint& point, const Diagnostics& measured) {
+  const std::string number = text::concat(" (state ", states_++, ")");
+  latest_ = measured;
+  if (point.mark == Mark::fold) {
+    console_.say("Fold" + where(point.state) + number);
+  } else if (point.mark != Mark::plain) {
+    console_.say(text::concat("Branch point ", ++branch_points_,
+                              point.mark == Mark::oscillatory ? ", oscillatory," : "",
+                              where(point.state), number));
+  } else if (console_.wants_progress()) {
+    console_.show_progress(text::concat("state ", states_ - 1, where(point.state)));
+  }
+  warn_of(point.state, measured);
+}
+
+void SteadyReport::warn_of(const steady::State& state, const Diagnostics& measured) {
+  const auto film = family_.at(state.place).film;
+  const Case& problem = film->problem();
+  if (measured.max_cell_jump > largest_resolved_jump(problem.domain) &&
+      !std::exchange(told_unresolved_, true)) {
+    console_.warn("too few cells for the features" + where(state) +
+                  ": the thickness changes by more than half from one cell to the next, so the "
+                  "state and its stability depend on the grid; use more cells");
+  }
+  const auto& rows = problem.wetting.rows;
+  if ((measured.h_min < rows[0] || measured.h_max > rows[1]) && !std::exchange(told_table_, true)) {
+    console_.warn("the film goes beyond the rows of substrate.disjoining_pressure" + where(state) +
+                  ", so it depends on how the table is continued; add rows");
+  }
+  if (!problem.fluid.elastic() || state.speed == 0 || told_strain_) return;
+  const steady::Values slope = film->slope(state.values);
+  double strain = 0;
+  for (std::size_t k = 0; k < slope.size(); k += film->fields())
+    strain = std::max(
+        strain, std::abs(problem.fluid.relaxation_time * state.speed * slope[k] / state.values[k]));
+  told_strain_ = strain > weissenberg_limit;
+  if (told_strain_) {
+    console_.warn(text::concat("the constitutive law is strained", where(state),
+                               ": the relaxation time × max |h_t/h| is ", text::brief(strain, 3),
+                               ", and the law holds only well below 1"));
+  }
+}
+
+void SteadyReport::summary(const steady::Waypoint& last,
+                           const std::vector<steady::ModesAcross>& across, const Status& status,
+                           const Path& result) {
+  const auto film = family_.at(last.state.place).film;
+  const Scales& scales = film->problem().scales;
+  const auto length = [&](double value) {
+    return text::brief(value * scales.length, 8) + (scales.si ? " m" : "");
+  };
+  console_.say(status.name == "complete" ? "Complete" + where(last.state) + ": " + status.reason
+                                         : "Failed" + where(last.state));
+  console_.item("thickness", film->is_flat(last.state.values)
+                                 ? length(latest_.h_max) + ", a flat film"
+                                 : length(latest_.h_min) + " to " + length(latest_.h_max));
+  if (film->can_slide(last.state.values))
+    console_.item("speed", text::brief(last.state.speed * scales.length / scales.time, 8) +
+                               (scales.si ? " m/s" : ""));
+  if (!last.modes.empty()) {
+    const int growing = steady::unstable_count(last.modes);
+    console_.item(
+        "stability",
+        text::concat(growing == 0 ? "stable" : text::concat("unstable, with ", growing, " growing"),
+                     "; the leading eigenvalue is ", rate_text(last.modes[0].rate, scales)));
+  }
+  const bool round = film->problem().domain.geometry == Geometry::axisymmetric;
+  for (const auto& [wavenumber, modes] : across) {
+    console_.item("across",
+                  text::concat(round ? "m = " : "k = ", wavenumber / (round ? 1 : scales.length),
+                               " has ", rate_text(modes[0].rate, scales)));
+  }
+  console_.item("cost", text::brief(seconds_elapsed(), 3) + " s");
+  console_.item("result",
+                text::concat(result.string(), ", ", states_, states_ == 1 ? " state" : " states"));
+}
+
+}  // namespace viscofilm

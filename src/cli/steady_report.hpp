@@ -1,0 +1,30 @@
+#pragma once
+
+#include "cli/console.hpp"
+#include "results/steady_file.hpp"
+
+namespace viscofilm {
+
+/// What `viscofilm steady` tells its user. It refers to the console and the family.
+class SteadyReport {
+ public:
+  SteadyReport(Console& console, steady::Family& family) : console_(console), family_(family) {}
+
+  void opening();
+  void state(const steady::Waypoint& point, const Diagnostics& measured);
+  void summary(const steady::Waypoint& last, const std::vector<steady::ModesAcross>& across,
+               const Status& status, const Path& result);
+
+ private:
+  /// Such as "at mass = 2"; nothing if no key is varied.
+  [[nodiscard]] std::string where(const steady::State& state) const;
+  void warn_of(const steady::State& state, const Diagnostics& measured);
+
+  Console& console_;
+  steady::Family& family_;
+  Diagnostics latest_;
+  int states_ = 0, branch_points_ = 0;
+  bool told_unresolved_ = false, told_strain_ = false, told_table_ = false;
+};
+
+}  // namespace viscofilm

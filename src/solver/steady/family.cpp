@@ -1,0 +1,187 @@
+#include "solver/steady/family.hpp"
+
+#include <algorithm>
+
+#include "case/model_of.hpp"
+#include "case/settings.hpp"
+#include "case/values.hpp"
+
+namespace viscofilm::steady {
+namespace {
+
+constexpr const char* mass_key = "mass";
+
+void require_steady_form(const Case& problem) {
+  if (problem.domain.dimension() == 2) {
+    text::refuse(
+        "steady takes planar and axisymmetric cases, not a surface. For the stability of a ",
+        "ridge or a ring on a surface, give its cross-section with --across.");
+  }
+  if (problem.fluid.resolved_in_depth()) {
+    text::refuse("steady takes the linear laws, not fluid.law: oldroyd-b. States at rest are the ",
+                 "same under every law, so try --set fluid.law=linear.");
+  }
+  if (problem.has_thermal_noise())
+    text::refuse("a film with thermal noise has no steady state. Try --set thermal=null.");
+  if (problem.has_open_ends()) {
+    text::refuse("steady needs domain.boundary: wall or periodic, since open ends leave the ",
+                 "mass undecided. Use run with time.stop_at: steady.");
+  }
+  if (problem.conditions.evaporation_rate != 0 && problem.conditions.kelvin == 0) {
+    text::refuse("without evaporation.kelvin nothing balances evaporation.rate, so there is no ",
+                 "steady state.");
+  }
+}
+
+void require_variable(const std::string& name) {
+  const Key* key = find_key(name);
+  if (key == nullptr) text::refuse("--vary: unknown key ", text::quote(name), ".", unknown_key_advice(name));
+  if (key->type != Type::number || !key->physical() || name == "domain.spacing" ||
+      name == "units.length" ||
+      (key->count != Count::one && key->count != Count::per_axis && key->count != Count::several)) {
+    text::refuse("--vary cannot follow ", name, ". It takes mass, or a key of the physics whose ",
+                 "value is one real number.");
+  }
+}
+
+double volume_of(const SteadyFilm& film) {
+  return std::accumulate(film.volumes().begin(), film.volumes().end(), 0.0);
+}
+
+double start_mass(SteadyFilm& film) {
+  return dot(film.volumes(), film.state_of(start_thickness(film.problem())));
+}
+
+}  // namespace
+
+Family::Family(LoadedCase base, const std::string& varied) : base_(std::move(base)) {
+  require_steady_form(base_.resolved);
+  base_film_ = std::make_shared<SteadyFilm>(base_.resolved);
+  base_mass_ = start_mass(*base_film_);
+  if (varied.empty()) return;
+  read_range(varied);
+  check_ends();
+}
+
+void Family::read_range(const std::string& varied) {
+  const auto sides = text::split(varied, '=');
+  const auto range = text::split(sides.back(), ':');
+  if (sides.size() != 2 || range.size() != 2) {
+    text::refuse("--vary needs KEY=FROM:TO, such as gravity.strength=0:2, not ",
+                 text::quote(varied), ".");
+  }
+  key_ = text::trim(sides[0]);
+  if (key_ != mass_key) require_variable(key_);
+  for (const int end : {0, 1}) {
+    if (key_ == mass_key) {
+      const auto numeral = read_numeral(text::trim(range[end]));
+      if (!numeral || !numeral->suffix.empty() || numeral->mark == ',' || !(numeral->value > 0) ||
+          !std::isfinite(numeral->value))
+        text::refuse("--vary: a mass must be a plain number above 0, not ", text::quote(range[end]),
+                     ".");
+      ends_[end] = numeral->value;
+      continue;
+    }
+    // As --set reads it, units and all.
+    const std::string assignment = text::concat(key_, "=", range[end]);
+    Settings settings(base_.yaml, "--vary", "");
+    settings.override_with(assignment);
+    if (!settings.has(key_) || settings.at(key_).numbers.size() != 1)
+      text::refuse("--vary needs a number at each end, not ", text::quote(range[end]), ".");
+    ends_[end] = settings.number(key_);
+    require_steady_form(parse_case(base_.yaml, {assignment}, "--vary").resolved);
+  }
+  if (ends_[0] == ends_[1]) text::refuse("--vary needs two different ends.");
+}
+
+void Family::check_ends() {
+  if (key_ == mass_key) {
+    if (!base_.resolved.keeps_mass())
+      text::refuse("--vary cannot follow the mass, since evaporation decides it.");
+    return;
+  }
+  if (physical_differences(case_at(0), case_at(1)).empty())
+    text::refuse("--vary cannot follow ", key_, ", since this case has no use for it.");
+  const Case middle = case_at(0.5).resolved;
+  const std::array inward{parameter(1e-9), parameter(1 - 1e-9)};
+  for (const int end : {0, 1}) {
+    const Case there = case_at(end).resolved;
+    if (there.keeps_mass() != middle.keeps_mass())
+      text::refuse(
+          "--vary must not end where evaporation stops, since the mass is then undecided.");
+    // A fluid that is Newtonian at one end has fewer unknowns there.
+    if (model_of(there).memories() != model_of(middle).memories()) ends_[end] = inward[end];
+  }
+}
+
+std::string Family::si_unit() const {
+  if (key_ == mass_key) return base_.resolved.domain.geometry == Geometry::planar ? "m2" : "m3";
+  const std::string symbol(si_symbol(find_key(key_)->unit));
+  return symbol.empty() ? "1" : symbol;
+}
+
+double Family::parameter(double place) const {
+  const double ratio = ends_[1] / ends_[0];
+  const bool wide = std::isfinite(ratio) && ratio > 0 && std::abs(std::log10(ratio)) > 1;
+  return wide && place != 1 ? ends_[0] * std::pow(ratio, place)
+                            : std::lerp(ends_[0], ends_[1], place);
+}
+
+LoadedCase Family::case_at(double place) const {
+  return parse_case(base_.yaml, {text::concat(key_, "=", text::brief(parameter(place), 17))},
+                    "--vary");
+}
+
+/// A key that sets the amount of liquid at the start sets it here too.
+double Family::mass_of(double place, SteadyFilm& film) const {
+  const Case& problem = film.problem();
+  if (key_ == mass_key) {
+    const int dimensions = problem.domain.geometry == Geometry::planar ? 2 : 3;
+    return parameter(place) / std::pow(problem.scales.length, dimensions);
+  }
+  const bool resized = key_ == "domain.length" || key_ == "domain.wavelengths";
+  if (!resized && !key_.starts_with("initial.")) return base_mass_;
+  const Shape shape = problem.initial.shape;
+  if (shape == Shape::drop || shape == Shape::hole || (shape == Shape::file && !resized))
+    return start_mass(film);
+  const double thickening =
+      resized ? 1 : problem.initial.thickness / base_.resolved.initial.thickness;
+  return base_mass_ * thickening * volume_of(film) / volume_of(*base_film_);
+}
+
+Family::Member Family::at(double place) {
+  if (const auto known = std::ranges::find(recent_, place, &Member::place); known != recent_.end())
+    return *known;
+  Member member{place, base_.yaml, base_film_, 0};
+  if (!key_.empty() && key_ != mass_key) {
+    LoadedCase loaded = case_at(place);
+    member.film = std::make_shared<SteadyFilm>(loaded.resolved);
+    member.yaml = std::move(loaded.yaml);
+    if (member.film->fields() != (place == 0 ? member : at(0)).film->fields())
+      text::refuse("the fluid has other modes at ", key_, " = ", parameter(place), ".");
+  }
+  member.mass = mass_of(place, *member.film);
+  // The first stays, for the check above.
+  if (recent_.size() > 3) recent_.erase(recent_.begin() + 1);
+  return recent_.emplace_back(std::move(member));
+}
+
+State Family::start() {
+  const Member first = at(0);
+  SteadyFilm& film = *first.film;
+  const Field thickness = start_thickness(film.problem());
+  const Values given = film.state_of(thickness);
+  if (!film.problem().keeps_mass()) return {given};
+  // A drop or a hole changes its size, and leaves the dry ground as it is.
+  const double least = film.extremes(given).first;
+  const double volume = volume_of(film);
+  const bool dry =
+      least < 2 * film.problem().substrate.precursor && 2 * least < film.extremes(given).second;
+  const double ground = dry && least * volume < first.mass ? least : 0;
+  const double factor =
+      (first.mass - ground * volume) / (dot(film.volumes(), given) - ground * volume);
+  return {film.state_of(
+      [&](double x, double y) { return ground + factor * (thickness(x, y) - ground); })};
+}
+
+}  // namespace viscofilm::steady

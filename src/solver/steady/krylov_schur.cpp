@@ -1,0 +1,130 @@
+#include "solver/steady/krylov_schur.hpp"
+
+#include "case/built_with.hpp"
+#include "viscofilm/errors.hpp"
+
+#if VISCOFILM_HAS_SLEPC
+
+#include <petscdm.h>
+#include <slepceps.h>
+
+#include "viscofilm/petsc/handles.hpp"
+
+namespace viscofilm::steady {
+
+using petsc::check;
+
+namespace {
+
+using Apply = std::function<void(const double*, double*)>;
+
+constexpr double eigen_tolerance = 1e-9;
+
+void start_slepc() {
+  PetscBool started = PETSC_FALSE;
+  check(SlepcInitialized(&started));
+  if (started == PETSC_TRUE) return;
+  check(SlepcInitializeNoArguments());
+  check(PetscRegisterFinalize(SlepcFinalize));
+}
+
+petsc::OwnedMat shell_of(const Apply& apply, PetscInt size) {
+  petsc::OwnedMat shell;
+  check(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, const_cast<Apply*>(&apply),
+                       shell.out()));
+  const auto multiply = +[](Mat self, Vec in, Vec out) {
+    return petsc::guarded([&] {
+      Apply* its = nullptr;
+      check(MatShellGetContext(self, static_cast<void*>(&its)));
+      (*its)(petsc::ReadArray(in).data(), petsc::WriteArray(out).data());
+    });
+  };
+  check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+  return shell;
+}
+
+/// SLEPc tests the Ritz values in order, up to the first that has not converged.
+struct Progress {
+  bool patient;
+  std::complex<double> last_tested{};
+  double its_error = 0;
+
+  static PetscErrorCode test(EPS, double real, double imaginary, double residual, double* error,
+                             void* context) {
+    auto& self = *static_cast<Progress*>(context);
+    self.last_tested = {real, imaginary};
+    self.its_error = *error = residual / std::abs(self.last_tested);
+    return petsc::success;
+  }
+
+  static PetscErrorCode stop(EPS eps, PetscInt cycles, PetscInt most, PetscInt converged,
+                             PetscInt wanted, EPSConvergedReason* reason, void* context) {
+    const auto& self = *static_cast<Progress*>(context);
+    PetscCall(EPSStoppingBasic(eps, cycles, most, converged, wanted, reason, nullptr));
+    const bool slow = self.its_error > std::pow(1e-2, cycles) * 0.01;
+    if (*reason == EPS_CONVERGED_ITERATING && !self.patient && slow) *reason = EPS_CONVERGED_USER;
+    return petsc::success;
+  }
+};
+
+}  // namespace
+
+Dominant dominant_eigenpairs(const Apply& apply, const Values& start, int wanted, bool patient) {
+  start_slepc();
+  const auto size = static_cast<PetscInt>(start.size());
+  const petsc::OwnedMat shell = shell_of(apply, size);
+  petsc::OwnedVec real;
+  petsc::OwnedVec imaginary;
+  check(MatCreateVecs(shell, real.out(), imaginary.out()));
+  std::ranges::copy(start, petsc::WriteArray(real).data());
+
+  Progress progress{patient};
+  petsc::Owned<EPS, EPSDestroy> eps;
+  check(EPSCreate(PETSC_COMM_SELF, eps.out()));
+  check(EPSSetOperators(eps, shell, nullptr));
+  check(EPSSetProblemType(eps, EPS_NHEP));
+  check(EPSSetType(eps, EPSKRYLOVSCHUR));
+  const PetscInt count = std::min<PetscInt>(wanted, size - 1);
+  check(EPSSetDimensions(eps, count, std::min<PetscInt>(2 * count + (patient ? 30 : 6), size),
+                         PETSC_DEFAULT));
+  check(EPSSetTolerances(eps, eigen_tolerance, 30));
+  check(EPSSetConvergenceTestFunction(eps, Progress::test, &progress, nullptr));
+  check(EPSSetStoppingTestFunction(eps, Progress::stop, &progress, nullptr));
+  Vec first = real;
+  check(EPSSetInitialSpace(eps, 1, &first));
+  // PETSc's own products of vectors are several times as fast as an untuned BLAS.
+  BV basis = nullptr;
+  check(EPSGetBV(eps, &basis));
+  check(BVSetType(basis, getenv("BV") ? getenv("BV") : BVVECS));
+  check(EPSSolve(eps));
+
+  PetscInt converged = 0;
+  check(EPSGetConverged(eps, &converged));
+  Dominant found;
+  for (PetscInt k = 0; k < converged; ++k) {
+    std::array<double, 2> value{};
+    check(EPSGetEigenpair(eps, k, value.data(), &value[1], real, imaginary));
+    const petsc::ReadArray real_part(real);
+    const petsc::ReadArray imaginary_part(imaginary);
+    found.converged.push_back({{value[0], value[1]},
+                               {real_part.span().begin(), real_part.span().end()},
+                               {imaginary_part.span().begin(), imaginary_part.span().end()}});
+  }
+  if (converged < count) found.next = progress.last_tested;
+  return found;
+}
+
+}  // namespace viscofilm::steady
+
+#else
+
+namespace viscofilm::steady {
+
+Dominant dominant_eigenpairs(const std::function<void(const double*, double*)>&, const Values&, int,
+                             bool) {
+  throw InputError(built_with::lacks_slepc);
+}
+
+}  // namespace viscofilm::steady
+
+#endif

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <numeric>
+#include <vector>
+
+namespace viscofilm::steady {
+
+/// Each cell's h, p and memories, or their rows.
+using Values = std::vector<double>;
+
+inline double dot(const Values& a, const Values& b) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t k = 0; k < a.size(); ++k) sum += a[k] * b[k];
+  return sum;
+}
+
+inline void add_scaled(Values& sum, double factor, const Values& term) {
+  for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += factor * term[k];
+}
+
+/// ∂/∂x is Σ weight · (u[+k] − u[−k])/Δx, for k = 1 and 2. A film that slides over a fixed grid has
+/// no error in its rate, so a state must have far less than the grid's to match it.
+inline constexpr std::array slope_weights{2.0 / 3, -1.0 / 12};
+
+/// A block tridiagonal matrix, whose ends are joined. Beside a wall the joining blocks are zero.
+class BlockBand {
+ public:
+  BlockBand(std::ptrdiff_t cells, int fields)
+      : cells_(cells), fields_(fields), entries_(3 * cells * fields * fields) {}
+
+  [[nodiscard]] std::ptrdiff_t cells() const { return cells_; }
+  [[nodiscard]] int fields() const { return fields_; }
+  /// The column is a field of the cell before, of the same cell or of the next: `offset` −1 to 1.
+  double& at(std::ptrdiff_t cell, int row, int offset, int column) {
+    return entries_[((cell * fields_ + row) * 3 + offset + 1) * fields_ + column];
+  }
+  /// All three cells' columns.
+  [[nodiscard]] const double* row(std::ptrdiff_t cell, int row) const {
+    return &entries_[(cell * fields_ + row) * 3 * fields_];
+  }
+
+  [[nodiscard]] Values times(const Values& vector) const {
+    Values wrapped(vector.end() - fields_, vector.end());
+    wrapped.insert(wrapped.end(), vector.begin(), vector.end());
+    wrapped.insert(wrapped.end(), vector.begin(), vector.begin() + fields_);
+    Values product(vector.size());
+    for (std::ptrdiff_t cell = 0; cell < cells_; ++cell) {
+      for (int k = 0; k < fields_; ++k) {
+        product[cell * fields_ + k] = std::transform_reduce(
+            row(cell, k), row(cell, k) + 3 * fields_, &wrapped[cell * fields_], 0.0);
+      }
+    }
+    return product;
+  }
+
+ private:
+  std::ptrdiff_t cells_;
+  int fields_;
+  std::vector<double> entries_;
+};
+
+/// A small change v of a state obeys  by_rate (v_t − speed v_x) + by_state v = 0  in its frame.
+struct Pencil {
+  BlockBand by_state, by_rate;
+  /// The frame's speed in cells; zero if it is too slow to matter.
+  double cells_per_time = 0;
+  bool periodic = false;
+  /// Where the film is thickest and steepest. A uniform pressure and a shift move these cells.
+  std::ptrdiff_t thickest = 0, steepest = 0;
+};
+
+}  // namespace viscofilm::steady

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "equations/line/line_equation.hpp"
+#include "solver/steady/pencil.hpp"
+
+namespace viscofilm::steady {
+
+/// A film that is at rest in a frame that moves along x, or a guess at one.
+struct State {
+  Values values;
+  double speed = 0;
+  double place = 0;  // in the range of the varied parameter, from 0 to 1
+};
+
+/// The rows of a uniform line with u_t = −speed · u_x, on one rank. They are those of a run.
+class SteadyFilm {
+ public:
+  explicit SteadyFilm(const Case& problem);
+
+  [[nodiscard]] const Case& problem() const { return equation_.problem(); }
+  [[nodiscard]] LineEquation& equation() { return equation_; }
+  [[nodiscard]] std::ptrdiff_t cells() const { return equation_.grid().owned_cells(); }
+  [[nodiscard]] int fields() const { return fields_; }
+
+  /// With the pressure of this thickness, and the memories of its steady flow.
+  [[nodiscard]] Values state_of(const Field& thickness);
+  /// A state as the equation has it. It is valid until the next call.
+  Vec as_vector(const Values& values);
+
+  /// Each cell's volume in the place of its h, so that the product with a state is its mass.
+  [[nodiscard]] const Values& volumes() const { return volumes_; }
+  /// The least and the greatest h.
+  [[nodiscard]] std::pair<double, double> extremes(const Values& values) const;
+  [[nodiscard]] bool is_flat(const Values& values) const;
+  /// Whether any shift of a state is a state too, and another one.
+  [[nodiscard]] bool can_slide(const Values& values) const;
+  /// ∂/∂x of every field, between periodic ends.
+  [[nodiscard]] Values slope(const Values& values) const;
+
+  [[nodiscard]] Values rows(const State& state) { return evaluate(state, false); }
+  /// Also gives the rows. With a wavenumber, changes vary as the cosine of that times y, or times
+  /// the angle about the axis, and have the memories of that direction after their own.
+  Pencil linearise(const State& state, Values& rows, double across = 0);
+
+ private:
+  Values evaluate(const State& state, bool keep_jacobian);
+  [[nodiscard]] Values values_of(Vec vector) const;
+  void put(const Values& values, double factor, Vec vector) const;
+
+  LineEquation equation_;
+  int fields_;  // without those of the equation's ledger
+  Values volumes_;
+  petsc::OwnedVec state_, rate_, rows_;
+};
+
+}  // namespace viscofilm::steady
