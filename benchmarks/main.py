@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Callable
 
 import adaptive_study
+import branch_study
+import forest_study
 import peers
 import physics_study
 import release
@@ -31,6 +33,9 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "surface-ranks": surface_study.two_ranks,
     "surface-counts": surface_study.rank_counts,
     "surface-model": surface_study.many_ranks,
+    "forest": forest_study.against_uniform,
+    "forest-levels": forest_study.levels_and_ranks,
+    "branches": branch_study.branches,
     "modes": physics_study.modes,
     "wetting": physics_study.wetting_laws,
     "release": release.against_release,

@@ -47,11 +47,16 @@ class SteadyJob {
         arguments_(arguments),
         console_(console),
         family_(job.loaded, arguments.varied),
-        corrector_(family_, solver_, [] { return stop_signal() != 0; }),
+        corrector_(family_, solver_),
         report_(console, family_) {
     if (arguments.states > 0) plan_.states = arguments.states;
     if (arguments.modes > 0) plan_.modes = arguments.modes;
     plan_.switch_at = arguments.switch_at;
+    solver_.watch = [this] {
+      if (stop_signal() != 0)
+        throw SolverFailure("it was stopped by " + signal_name(stop_signal()));
+      if (!last_) report_.settling(corrector_.flow_steps());
+    };
     file_.emplace(job.result, family_, plan_.modes);
   }
 
@@ -104,7 +109,6 @@ class SteadyJob {
   }
 
   void look_across(double given) {
-    corrector_.heed_interruption();
     const auto film = family_.at(last_->state.place).film;
     const Case& problem = film->problem();
     const double wavenumber =

@@ -13,9 +13,10 @@ using steady::Mark;
 
 std::string rate_text(std::complex<double> rate, const Scales& scales) {
   rate /= scales.time;
-  return text::concat(text::brief(rate.real(), 8),
-                      rate.imag() != 0 ? " ± " + text::brief(std::abs(rate.imag()), 8) + " i" : "",
-                      scales.si ? " /s" : "");
+  return text::concat(
+      text::brief(rate.real(), 8),
+      rate.imag() != 0 ? text::concat(" ± ", text::brief(std::abs(rate.imag()), 8), " i") : "",
+      scales.si ? " /s" : "");
 }
 
 }  // namespace
@@ -33,11 +34,17 @@ void SteadyReport::opening() {
                                   " to ", family_.parameter(1), cells));
 }
 
+void SteadyReport::settling(std::int64_t flow_steps) {
+  if (console_.wants_progress())
+    console_.show_progress(
+        text::concat("seeking the first state; the film has flowed for ", flow_steps, " steps"));
+}
+
 void SteadyReport::state(const steady::Waypoint& point, const Diagnostics& measured) {
   const std::string number = text::concat(" (state ", states_++, ")");
   latest_ = measured;
   if (point.mark == Mark::fold) {
-    console_.say("Fold" + where(point.state) + number);
+    console_.say(text::concat("Fold", where(point.state), number));
   } else if (point.mark != Mark::plain) {
     console_.say(text::concat("Branch point ", ++branch_points_,
                               point.mark == Mark::oscillatory ? ", oscillatory," : "",
@@ -84,8 +91,9 @@ void SteadyReport::summary(const steady::Waypoint& last,
   const auto length = [&](double value) {
     return text::brief(value * scales.length, 8) + (scales.si ? " m" : "");
   };
-  console_.say(status.name == "complete" ? "Complete" + where(last.state) + ": " + status.reason
-                                         : "Failed" + where(last.state));
+  console_.say(status.name == "complete"
+                   ? text::concat("Complete", where(last.state), ": ", status.reason)
+                   : text::concat("Failed", where(last.state)));
   console_.item("thickness", film->is_flat(last.state.values)
                                  ? length(latest_.h_max) + ", a flat film"
                                  : length(latest_.h_min) + " to " + length(latest_.h_max));

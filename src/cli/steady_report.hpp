@@ -11,6 +11,7 @@ class SteadyReport {
   SteadyReport(Console& console, steady::Family& family) : console_(console), family_(family) {}
 
   void opening();
+  void settling(std::int64_t flow_steps);
   void state(const steady::Waypoint& point, const Diagnostics& measured);
   void summary(const steady::Waypoint& last, const std::vector<steady::ModesAcross>& across,
                const Status& status, const Path& result);

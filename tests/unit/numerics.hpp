@@ -66,8 +66,10 @@ inline double mismatch(Vec found, Vec expected) {
 
 /// An equation linearised about a start, in the middle of a step.
 struct LinearisedStart {
-  LinearisedStart(std::unique_ptr<Equation> solved, const Field& thickness, double step_shift = 20)
-      : shift(step_shift), equation(std::move(solved)) {
+  LinearisedStart(std::unique_ptr<Equation> solved, const Field& thickness, double step_shift = 20,
+                  petsc::OwnedMat its_matrix = {})
+      : shift(step_shift), equation(std::move(solved)), matrix(std::move(its_matrix)) {
+    if (!matrix) check(DMCreateMatrix(equation->grid().dm(), matrix.out()));
     equation->start(thickness, state);
     relinearise();
   }
@@ -76,7 +78,7 @@ struct LinearisedStart {
   void relinearise() {
     check(VecWAXPY(offset, 1, scattered(equation->grid(), 0.001, 1), state));
     equation->linearise(stage(state), shift, residual);
-    check(DMCreateMatrix(equation->grid().dm(), matrix.out()));
+    check(MatZeroEntries(matrix));
     equation->assemble(matrix);
     check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
     check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));

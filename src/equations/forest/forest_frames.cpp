@@ -16,6 +16,7 @@ class Overview {
  public:
   Overview(const Grid& grid, int level) : grid_(grid), level_(level) {
     check(DMDACreateNaturalVector(grid.dm(), sums_.out()));
+    check(VecZeroEntries(sums_));  // PETSc hands out the last one again
   }
 
   /// For a block that is no finer: `value(column, row, parts)`, where each of its cells has `parts`

@@ -144,6 +144,7 @@ bool BorderedSolver::set_up(const Pencil& pencil, std::vector<Border> borders, d
 }
 
 void BorderedSolver::solve(Values& cells, Values& borders) const {
+  watch();
   solve_held(cells);
   Values lack = borders;
   lack.resize(responses_.size());

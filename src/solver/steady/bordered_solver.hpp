@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "solver/steady/steady_film.hpp"
@@ -29,6 +30,9 @@ class BorderedSolver {
   bool set_up(const Pencil& pencil, std::vector<Border> borders, double shift, double h_shift = 0);
   /// Replaces the right-hand sides, of the rows and of the borders, by the solution.
   void solve(Values& cells, Values& borders) const;
+
+  /// Called before each solve. It may throw SolverFailure, to end a long search.
+  std::function<void()> watch = [] {};
 
  private:
   struct Factors {

@@ -92,7 +92,10 @@ std::vector<Waypoint> Branch::marks_between(const Waypoint& from, const Waypoint
     const Waypoint& growing = unstable_count(to.modes) == more ? to : from;
     if (mode > fewer && growth(growing, mode) == growth(growing, mode - 1)) continue;  // a pair
     auto mark = locate(from, to, true, [&](const Waypoint& point) { return growth(point, mode); });
-    if (!mark || (fold && std::abs(distance(*mark) - distance(*fold)) < 1e-3 * distance(to)))
+    if (!mark ||
+        (!marks.empty() &&
+         std::abs(distance(*mark) - distance(marks.back())) < 1e-3 * distance(to)) ||
+        (fold && std::abs(distance(*mark) - distance(*fold)) < 1e-3 * distance(to)))
       continue;
     mark->crossing = std::min<std::size_t>(mode, mark->modes.size() - 1);
     mark->mark =
@@ -145,12 +148,17 @@ bool Branch::passes_flat_film(const State& from, const State& to) const {
   for (std::size_t k = 0; k < volumes.size(); ++k)
     overlap += volumes[k] * (from.values[k] - means[0]) * (to.values[k] - means[1]);
   const auto [least, most] = film->extremes(from.values);
-  return overlap < 0 && most - least < most / 2 && film->problem().topography.level();
+  return overlap < 0 && most - least < most / 2 && film->is_even();
 }
 
 std::string Branch::follow() {
   Waypoint last{corrector_.settle(family_.start())};
-  add_modes(last, {});
+  try {
+    add_modes(last, {});
+  } catch (const SolverFailure&) {
+    keep_(last);  // it is a state, whatever its stability
+    throw;
+  }
   keep_(last);
   if (family_.key().empty()) return "the state is found";
   const auto fail = [&](const std::string& cause) {
@@ -177,7 +185,7 @@ std::string Branch::follow() {
             "branch may end");
       continue;
     }
-    if (passes_flat_film(last.state, next->state)) {
+    if (!turned && passes_flat_film(last.state, next->state)) {
       if (step < longest / 20) return "the branch meets the flat film";
       step /= 3;
       continue;
@@ -187,6 +195,7 @@ std::string Branch::follow() {
     for (Waypoint& mark : after_turn ? std::vector<Waypoint>() : marks_between(last, *next)) {
       keep_(mark);
       if (mark.mark == Mark::fold || ++branch_points_ != std::abs(plan_.switch_at)) continue;
+      mark.tangent = last.tangent;  // its own could be that of either branch
       turn(mark);
       last = std::move(mark);
       turned = true;

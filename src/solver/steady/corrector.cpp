@@ -66,7 +66,6 @@ std::optional<Corrector::Found> Corrector::change_of(State& state, const State* 
                                                      double h_shift) {
   static const petsc::LogEvent event("SteadyNewton");
   const petsc::LogEvent::Scope timed(event);
-  heed_interruption();
   const Family::Member member = family_.at(state.place);
   SteadyFilm& film = *member.film;
   const bool keeps_mass = film.problem().keeps_mass();
@@ -110,8 +109,6 @@ std::optional<Corrector::Found> Corrector::iterate(State state, const State* dir
     auto found = change_of(state, direction, 0);
     if (!found) break;
     const double size = relative_size(found->state, state, fields);
-    if (getenv("DBG"))
-      printf("it %d size %g place %g speed %g\n", iteration, size, state.place, state.speed);
     const double damping = std::min(largest_change / size, 1.0);
     if (!(damping >= least_damping)) break;
     advance(state, damping, found->state);
@@ -149,7 +146,6 @@ State Corrector::settle(State start) {
     }
     const auto change = change_of(start, nullptr, 1 / step);
     const double size = change ? relative_size(change->state, start, film.fields()) : INFINITY;
-    if (getenv("DBG")) printf("flow step %g size %g\n", step, size);
     if (size <= largest_change) advance(start, 1, change->state);
     step *= std::clamp(largest_change / 2 / size, 0.25, 4.0);
   }
@@ -159,10 +155,6 @@ State Corrector::settle(State start) {
                    "not settled in ",
                    flow_steps_, " steps of its flow, with a least thickness of ", least,
                    ". It may have none, or need more cells; a run shows where it goes"));
-}
-
-void Corrector::heed_interruption() const {
-  if (interrupted_()) throw SolverFailure("it was asked to stop");
 }
 
 }  // namespace viscofilm::steady

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 
 #include "solver/steady/bordered_solver.hpp"
@@ -37,9 +36,8 @@ class Corrector {
     int iterations = 0;
   };
 
-  /// `interrupted` is asked between steps. It refers to the family and the solver.
-  Corrector(Family& family, BorderedSolver& solver, std::function<bool()> interrupted)
-      : family_(family), solver_(solver), interrupted_(std::move(interrupted)) {}
+  /// It refers to both.
+  Corrector(Family& family, BorderedSolver& solver) : family_(family), solver_(solver) {}
 
   /// From a close guess: at the same parameter, or else at right angles to a direction.
   std::optional<Found> correct(State guess, const State* direction = nullptr);
@@ -47,8 +45,6 @@ class Corrector {
   /// SolverFailure.
   State settle(State start);
 
-  /// Throws SolverFailure if the user has asked to stop.
-  void heed_interruption() const;
   [[nodiscard]] std::int64_t newton_iterations() const { return newton_iterations_; }
   [[nodiscard]] std::int64_t flow_steps() const { return flow_steps_; }
 
@@ -60,7 +56,6 @@ class Corrector {
 
   Family& family_;
   BorderedSolver& solver_;
-  std::function<bool()> interrupted_;
   std::int64_t newton_iterations_ = 0, flow_steps_ = 0;
 };
 

@@ -95,7 +95,7 @@ Dominant dominant_eigenpairs(const Apply& apply, const Values& start, int wanted
   // PETSc's own products of vectors are several times as fast as an untuned BLAS.
   BV basis = nullptr;
   check(EPSGetBV(eps, &basis));
-  check(BVSetType(basis, getenv("BV") ? getenv("BV") : BVVECS));
+  check(BVSetType(basis, BVVECS));
   check(EPSSolve(eps));
 
   PetscInt converged = 0;

@@ -11,10 +11,7 @@ namespace viscofilm::steady {
 using Values = std::vector<double>;
 
 inline double dot(const Values& a, const Values& b) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (std::size_t k = 0; k < a.size(); ++k) sum += a[k] * b[k];
-  return sum;
+  return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
 }
 
 inline void add_scaled(Values& sum, double factor, const Values& term) {

@@ -19,6 +19,7 @@ using Complex = std::complex<double>;
 /// By which the distance from the shift to the next rate shrinks at each try.
 constexpr double approach = 15;
 constexpr int most_tries = 40;
+constexpr int most_modes_sought = 400;
 
 /// No mode grows faster than the most unstable flat film of any of the state's thicknesses.
 double rate_above_all(const SteadyFilm& film, const State& state, double across) {
@@ -43,6 +44,24 @@ double rate_above_all(const SteadyFilm& film, const State& state, double across)
     }
   }
   return (problem.pattern.kind != PatternKind::none && substrate.disjoining ? 100 : 2) * fastest;
+}
+
+/// The highest frequency, in the state's frame, of a wave that could grow on a stretch of it that
+/// is nearly flat and longer than the wave.
+double frequency_of_stretches(const SteadyFilm& film, const State& state, double across) {
+  const Case& problem = film.problem();
+  const auto h = [&](std::ptrdiff_t cell) { return state.values[cell * film.fields()]; };
+  double highest = 0;
+  for (std::ptrdiff_t first = 0, end = 0; first < film.cells(); first = end) {
+    while (end < film.cells() && std::abs(h(end) / h(first) - 1) < 0.3) ++end;
+    const double extent = static_cast<double>(end - first) * problem.domain.spacing(0);
+    const Dispersion flat(problem.fluid, problem.substrate, problem.gravity, h((first + end) / 2),
+                          problem.sources, problem.conditions);
+    const double k = std::sqrt(std::max(flat.drive(), 0.0));
+    if (k * extent > 1 && problem.domain.geometry == Geometry::planar)
+      highest = std::max(highest, std::abs(flat.roots(k, across).leading.imag() + state.speed * k));
+  }
+  return highest;
 }
 
 /// The eigenvalues of (by_state + shift · by_rate)⁻¹ by_rate are 1/(shift − rate).
@@ -155,6 +174,102 @@ void merge(Modes& known, Modes found, double shift, bool doubled) {
   });
 }
 
+/// Gathers the modes of one state, shift by shift.
+class Search {
+ public:
+  Search(SteadyFilm& film, const State& state, BorderedSolver& solver, int wanted, double across,
+         const Modes& nearby)
+      : inverse_(film, state, across, solver),
+        start_(inverse_.start(nearby)),
+        doubled_(film.problem().domain.periodic(0) && film.is_flat(state.values)),
+        wanted_(wanted),
+        most_(static_cast<int>(std::min<std::ptrdiff_t>(film.cells() - 2, most_modes_sought))) {}
+
+  void close_in(double shift) {
+    int ask = wanted_;
+    bool patient = false;
+    for (int tries = 0; tries < most_tries && missing() > 0; ++tries) {
+      const auto next = look(shift, ask, patient);
+      if (!next) {
+        ask = 2 * ask + 2;
+        continue;
+      }
+      if (patient) break;
+      const double gap = std::abs(shift - next->real());
+      const double closer =
+          std::max({gap / approach, std::abs(next->imag()), 1e-7 * std::abs(*next)});
+      patient = closer > gap / 2;
+      if (!patient) shift = next->real() + closer;
+      // Those that are known come again, if they lie about as near as the next few.
+      ask = missing() + count_within(patient ? INFINITY : approach / 2 * closer, shift);
+    }
+  }
+
+  /// A wave of high frequency lies far from a real shift, even if it grows. So this widens the
+  /// search until it reaches well beyond the frequencies of the leading modes, and beyond `least`.
+  void widen(double least) {
+    for (int ask = 0; !modes_.empty() && ask < most_;) {
+      double frequency = least;
+      for (std::size_t k = 0; k < kept(); ++k)
+        frequency = std::max(frequency, 1.5 * std::abs(modes_[k].rate.imag()));
+      const Complex corner(modes_[kept() - 1].rate.real(), frequency);
+      if (frequency == 0 || std::abs(corner - shift_) <= radius_) return;
+      const double shift = std::max(shift_, modes_[0].rate.real() + frequency / 4);
+      ask = std::max(count_within(std::abs(corner - shift), shift), ask) * 3 / 2 + 4;
+      if (look(shift, ask, true)) return;  // the rest are too crowded
+    }
+  }
+
+  Modes leading() && {
+    if (unstable_count(modes_) == std::ssize(modes_))
+      throw SolverFailure("no decaying mode was found, so the stability of the state is not known");
+    modes_.resize(kept());
+    return std::move(modes_);
+  }
+
+ private:
+  [[nodiscard]] int missing() const {
+    return std::min(std::max(wanted_, unstable_count(modes_) + 2), most_) -
+           static_cast<int>(modes_.size());
+  }
+  /// The two of a complex pair stay together.
+  [[nodiscard]] std::size_t kept() const {
+    const std::size_t count = modes_.size() + std::min(missing(), 0);
+    return count < modes_.size() && modes_[count - 1].rate.imag() > 0 ? count + 1 : count;
+  }
+  [[nodiscard]] int count_within(double radius, double shift) const {
+    return static_cast<int>(std::ranges::count_if(
+        modes_, [&](const Mode& mode) { return std::abs(mode.rate - shift) < radius; }));
+  }
+
+  /// Returns an estimate of the first rate that it was asked for and has not found.
+  std::optional<Complex> look(double shift, int ask, bool patient) {
+    if (!inverse_.set_shift(shift) && !inverse_.set_shift(shift *= 1.01))
+      throw SolverFailure("the eigenproblem of the state is singular");
+    const Dominant found =
+        dominant_eigenpairs([&](const double* in, double* out) { inverse_.apply(in, out); }, start_,
+                            std::min(ask, most_), patient);
+    Modes more;
+    shift_ = shift;
+    radius_ = 0;
+    for (const Eigenpair& pair : found.converged) {
+      if (pair.value == 0.0) continue;
+      more.push_back(inverse_.mode_of(pair, shift));
+      radius_ = std::max(radius_, 1 / std::abs(pair.value));
+    }
+    merge(modes_, std::move(more), shift, doubled_);
+    if (!found.next) return std::nullopt;
+    return shift - 1.0 / *found.next;
+  }
+
+  ShiftedInverse inverse_;
+  Values start_;
+  bool doubled_;
+  int wanted_, most_;
+  Modes modes_;
+  double shift_ = 0, radius_ = 0;  // of the disc in which the last look has found every rate
+};
+
 }  // namespace
 
 int unstable_count(const Modes& modes) {
@@ -167,60 +282,10 @@ Modes leading_modes(SteadyFilm& film, const State& state, BorderedSolver& solver
                     double across, const Modes& nearby) {
   static const petsc::LogEvent event("SteadyModes");
   const petsc::LogEvent::Scope timed(event);
-  ShiftedInverse inverse(film, state, across, solver);
-  const Values start = inverse.start(nearby);
-  const bool doubled = film.problem().domain.periodic(0) && film.is_flat(state.values);
-  // A grid has no more modes that stand apart.
-  const int most = static_cast<int>(std::min<std::ptrdiff_t>(film.cells() - 2, 1000));
-  Modes modes;
-  const auto missing = [&] {
-    return std::min(std::max(wanted, unstable_count(modes) + 2), most) -
-           static_cast<int>(modes.size());
-  };
-  double shift = rate_above_all(film, state, across);
-  int ask = std::min(wanted, most);
-  bool patient = false;
-  for (int tries = 0; tries < most_tries && missing() > 0; ++tries) {
-    if (!inverse.set_shift(shift)) {
-      shift *= 1.01;
-      continue;
-    }
-    const Dominant found = dominant_eigenpairs(
-        [&](const double* in, double* out) { inverse.apply(in, out); }, start, ask, patient);
-    Modes more;
-    for (const Eigenpair& pair : found.converged) {
-      if (pair.value != 0.0) more.push_back(inverse.mode_of(pair, shift));
-    }
-    if (getenv("DBG"))
-      printf("shift %g ask %d got %zu next %g %g\n", shift, ask, more.size(),
-             found.next ? (shift - 1.0 / *found.next).real() : 0,
-             found.next ? (shift - 1.0 / *found.next).imag() : 0);
-    merge(modes, std::move(more), shift, doubled);
-    if (!found.next) {
-      ask = std::min(2 * ask + 2, most);
-      continue;
-    }
-    if (patient) break;
-    const Complex next = shift - 1.0 / *found.next;
-    const double gap = shift - next.real();
-    const double closer =
-        std::max({std::abs(gap) / approach, std::abs(next.imag()), 1e-7 * std::abs(next)});
-    patient = closer > std::abs(gap) / 2;
-    if (!patient) shift = next.real() + closer;
-    // Those that are known come again, if they lie about as near as the next few.
-    const double reach = patient ? INFINITY : approach / 2 * closer;
-    ask = missing() + static_cast<int>(std::ranges::count_if(modes, [&](const Mode& mode) {
-            return std::abs(mode.rate - shift) < reach;
-          }));
-  }
-  if (unstable_count(modes) == std::ssize(modes) && std::ssize(modes) < most)
-    throw SolverFailure(
-        "the eigenvalues do not converge, so the stability of the state is not known");
-  // The two of a complex pair stay together.
-  std::size_t kept = modes.size() + std::min(missing(), 0);
-  if (kept < modes.size() && modes[kept - 1].rate.imag() > 0) ++kept;
-  modes.resize(kept);
-  return modes;
+  Search search(film, state, solver, wanted, across, nearby);
+  search.close_in(rate_above_all(film, state, across));
+  search.widen(frequency_of_stretches(film, state, across));
+  return std::move(search).leading();
 }
 
 }  // namespace viscofilm::steady

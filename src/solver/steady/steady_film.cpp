@@ -124,14 +124,19 @@ std::pair<double, double> SteadyFilm::extremes(const Values& values) const {
 }
 
 bool SteadyFilm::is_flat(const Values& values) const {
+  // At a branch point, round-off grows to ripples of about 1e-7.
   const auto [least, most] = extremes(values);
-  return most - least < 1e-7 * most;
+  return is_even() && most - least < 1e-5 * most;
+}
+
+bool SteadyFilm::is_even() const {
+  const Case& of = problem();
+  return of.pattern.kind == PatternKind::none && of.topography.level() &&
+         of.conditions.rotation == 0;
 }
 
 bool SteadyFilm::can_slide(const Values& values) const {
-  const Case& of = problem();
-  return of.domain.periodic(0) && of.pattern.kind == PatternKind::none && of.topography.level() &&
-         !is_flat(values);
+  return problem().domain.periodic(0) && is_even() && !is_flat(values);
 }
 
 Values SteadyFilm::slope(const Values& values) const {

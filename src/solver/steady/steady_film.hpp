@@ -31,6 +31,8 @@ class SteadyFilm {
   [[nodiscard]] const Values& volumes() const { return volumes_; }
   /// The least and the greatest h.
   [[nodiscard]] std::pair<double, double> extremes(const Values& values) const;
+  /// Whether the substrate and the forces are the same everywhere.
+  [[nodiscard]] bool is_even() const;
   [[nodiscard]] bool is_flat(const Values& values) const;
   /// Whether any shift of a state is a state too, and another one.
   [[nodiscard]] bool can_slide(const Values& values) const;

@@ -115,7 +115,8 @@ TEST(Load, RefusesWithTheCause) {
       {{"initial.shape=file"}, "initial.path is missing"},
       {{"domain.geometry=axisymmetric", "domain.boundary=periodic"}, "cannot be periodic"},
       {{"domain.geometry=axisymmetric", "gravity={strength: 1e-3, tilt: 10}"}, "0 or 180"},
-      {{"domain.geometry=surface", "domain.mesh=adaptive"}, "cannot be adaptive"},
+      {{"domain.geometry=surface", "domain.mesh=adaptive", "domain.boundary=open"},
+       "cannot be open"},
       {{"substrate.pattern={kind: stripes, contact_angle: 9, across: y}"}, "only on a surface"},
       {{"substrate.pattern={kind: stripes, contact_angle: 9, width: 99}"}, "below the period"},
       {{"units={viscosity: 1, surface_tension: 1}"}, "substrate.precursor is missing"}};
