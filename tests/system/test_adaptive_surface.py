@@ -67,6 +67,10 @@ def test_a_round_film_stays_round_and_is_the_axisymmetric_one(solve, tmp_path, c
     result = solve(case, ranks=2)
     assert drift(result) < 1e-12
     assert result["series/h_min"].min() > 0
+    # A new mesh does not cut the step.
+    assert result["rejected_steps"] < 0.05 * result["steps"]
+    steps = result["series/dt"][1:-2]
+    assert (steps[1:] / steps[:-1]).min() > 0.25
     assert result["series/h_max"][-1] == pytest.approx(exact(exact.x).max(), rel=0.005)
     radius, angle, h, _ = last_cells(tmp_path / "case.h5")
     level = 4 * case["substrate"]["precursor"]
@@ -126,6 +130,7 @@ def test_the_physics_is_that_of_the_uniform_surface(solve, name):
         assert np.abs(error).mean() < 0.08 * np.abs(uniform[field][-1]).mean(), field
     energies = [np.diff(each["series/energy"][[0, -1]]) for each in (adaptive, uniform)]
     assert energies[0] == pytest.approx(energies[1], rel=0.02)
+    assert adaptive["steps"] < 1.2 * uniform["steps"]
     assert drift(adaptive) < 1e-12
 
 

@@ -166,7 +166,8 @@ def test_a_sliding_drop_has_the_speed_of_a_run(steady, solve, fluid):
 def test_a_ridge_pearls_as_fast_as_on_a_surface(steady, solve, tmp_path):
     ridge = having(DROP, fluid={"relaxation_time": 200, "retardation_time": 20},
                    domain={"length": 6, "cells": 96})
-    result = steady(ridge, "--across", "0.2,0.6")
+    wavenumber = 0.2 * np.sinc(1 / 48)  # that of half a wave of 0.2 on 24 cells
+    result = steady(ridge, "--across", f"{wavenumber},0.6")
     growing, decaying = result.across["growth_rate"]
     assert growing > 0 > decaying
     y = (np.arange(24) + 0.5) * np.pi / 24
@@ -174,9 +175,10 @@ def test_a_ridge_pearls_as_fast_as_on_a_surface(steady, solve, tmp_path):
     np.savetxt(tmp_path / "start.txt", start)
     run = solve({**ridge, "initial": {"shape": "file", "path": "start.txt", "stress": "flowing"},
                  "domain": {"geometry": "surface", "length": [6, np.pi / 0.2], "cells": [96, 24]},
-                 "time": {"end": float(3 / growing)}, "output": {"times": [float(2 / growing)]}})
+                 "time": {"end": float(3 / growing), "tolerance": 1e-9},
+                 "output": {"times": [float(2 / growing)]}})
     sizes = np.abs(np.cos(y) @ run["h"][1:]).max(axis=1)
-    assert np.log(sizes[1] / sizes[0]) == pytest.approx(1, rel=0.003)
+    assert np.log(sizes[1] / sizes[0]) == pytest.approx(1, rel=1e-3)
 
 
 def test_the_critical_hole_divides_holes_that_close_from_those_that_open(steady, solve, tmp_path):

@@ -123,7 +123,7 @@ TEST(Forest, JacobianMatchesDifferencesAndTheSolverIsCloseToIt) {
   }
 }
 
-TEST(Forest, ANewMeshKeepsTheMassTheStepAndTheFrames) {
+TEST(Forest, ANewMeshKeepsTheMassAndTheFrames) {
   const auto equation = small_surface(on_blocks + regimes()[1] +
                                       Overrides{"fluid.retardation_time=0.5", "time.tolerance=1e-4",
                                                 "time.end=40", "initial.stress=flowing"});
@@ -136,11 +136,9 @@ TEST(Forest, ANewMeshKeepsTheMassTheStepAndTheFrames) {
   int regrids = 0;
   while (!integrator.finished()) {
     const auto mesh = blocks.mesh_number();
-    const double step = integrator.last_step();
     integrator.step();
-    if (blocks.mesh_number() == mesh || integrator.finished()) continue;
+    if (blocks.mesh_number() == mesh) continue;
     ++regrids;
-    EXPECT_GT(integrator.last_step(), 0.7 * step);
     EXPECT_NEAR(mass() / start_mass, 1, 1e-13);
   }
   EXPECT_GT(regrids, 0);
