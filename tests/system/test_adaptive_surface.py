@@ -134,6 +134,15 @@ def test_the_physics_is_that_of_the_uniform_surface(solve, name):
     assert drift(adaptive) < 1e-12
 
 
+def test_a_steep_drop_spreads_to_rest_in_few_cycles(solve):
+    case = having(DROP, substrate={"contact_angle": 15, "precursor": 0.01}, domain={"length": 3},
+                  initial={"radius": 3, "angle": 30}, time={"end": 1e8})
+    result = solve(case)
+    assert result["krylov_iterations"] < 4 * result["newton_iterations"]
+    assert result["rejected_steps"] < 0.05 * result["steps"] and drift(result) < 1e-12
+    assert result["series/h_max"][-1] == pytest.approx(round_twin(solve, case)(0), rel=0.005)
+
+
 def test_a_drop_far_smaller_than_the_coarsest_cells_is_found(solve):
     case = having(DROP, domain={"length": 10000}, time={"end": 1e-6},
                   initial={"centres": [[7001.3, 9000.7]], "radius": 1, "smoothing": 0.05})

@@ -90,6 +90,20 @@ void merge_faces(int quarter, float width, const Level::FaceTerms& fine, Level::
   });
 }
 
+/// A coarse cell that has only the foot of an advancing line can be far more unstable than the film
+/// is anywhere, and the cycles would diverge. So its tension is made to prevail.
+void limit_potential(const Faces<float>& tension, Cells<float>& potential) {
+  each_float_row([&](int column, int row) {
+    FloatRow tensions{};
+    for (const int d : {0, 1}) {
+      const int face = face_at(d, column, row);
+      tensions += row_at(tension, face) + row_at(tension, face + face_step(d));
+    }
+    const int cell = cell_at(column, row);
+    set_row(potential, cell, simd::smaller(row_at(potential, cell), tensions / 4));
+  });
+}
+
 /// Linear between the centres of the coarse cells.
 Cells<float> spread_over_quarter(const Tile<float>& coarse, int quarter) {
   const auto [left, bottom] = corner_of(quarter);
@@ -145,6 +159,8 @@ VISCOFILM_FLATTEN void ForestCoarsening::coarsen(const Level& fine, Level& coars
         merge_cells(quarter, cells[field], cells_[made][field]);
       merge_cells(quarter, potential_with_steps(faces, cells, width),
                   cells_[made][Level::potential]);
+      if (quarter == 3)
+        limit_potential(faces_[made][Level::tension], cells_[made][Level::potential]);
     };
     if (shape.empty()) return take(fine.faces[block], fine.cells[block]);
     Level::FaceTerms faces = fine.faces[block];
