@@ -1,5 +1,5 @@
 # The paper's film with a ripple along both x and y, on a quarter of a square of one wavelength a
-# side. A hole opens in the far corner, and its rim breaks against the mirror walls into a drop.
+# side. A hole opens in the far corner, meets its images at the walls, and leaves drops.
 fluid: {relaxation_time: 10, retardation_time: 0.01}
 substrate: {contact_angle: 45, precursor: 0.01}
 domain: {geometry: surface, length: 41.358, mesh: adaptive}

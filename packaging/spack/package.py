@@ -24,6 +24,8 @@ class Viscofilm(CMakePackage):
     depends_on("mpi")
     depends_on("petsc@3.18: +mpi +double ~complex")
     depends_on("hdf5@1.10: +mpi +hl")
+    depends_on("p4est@2.2: +mpi")
+    depends_on("slepc@3.18:")
     depends_on("yaml-cpp@0.7:")
     depends_on("zlib-api")
     depends_on("muparser@2.3:")

@@ -180,7 +180,7 @@ void derive_blocks(Settings& settings) {
   const double spacing = std::max(domain.spacing(0), domain.spacing(1));
   settings.derive(
       "domain.cell_change",
-      {std::clamp(Domain{}.cell_change * spacing / contact_spacing(resolved), 1e-3, 0.3)});
+      {std::clamp(Case{}.cell_change * spacing / contact_spacing(resolved), 1e-3, 0.3)});
 }
 
 void derive_start(Settings& settings) {

@@ -396,7 +396,7 @@ std::vector<Key> declare_keys() {
    .derived = "0.25 at the default spacing and in proportion to it, up to 0.3",
    .description = "On an adaptive surface, the share by which h may change from one cell to the "
                   "next before they are split.",
-   .store = [](Case& c, In v) { c.domain.cell_change = one(v); }},
+   .store = [](Case& c, In v) { c.cell_change = one(v); }},
 
   {.name = "time.end", .range = positive, .unit = Unit::time,
    .description = "The time at which the run ends.",

@@ -23,8 +23,6 @@ struct Domain {
   std::array<double, 2> length{1, 1};
   std::array<std::int64_t, 2> cells{1, 1};
   std::array<Boundary, 2> boundary{Boundary::wall, Boundary::wall};
-  /// On an adaptive surface, the share by which h may change from one cell to the next.
-  double cell_change = 0.25;
 
   [[nodiscard]] int dimension() const { return geometry == Geometry::surface ? 2 : 1; }
   [[nodiscard]] bool periodic(int axis) const { return boundary[axis] == Boundary::periodic; }
@@ -171,6 +169,8 @@ struct Case {
   Conditions conditions{};
   Topography topography{};
   std::uint64_t thermal_seed = 0;
+  /// On an adaptive surface, the share by which h may change from one cell to the next.
+  double cell_change = 0.25;
 
   [[nodiscard]] bool has_sources() const { return !sources.empty() || conditions.evaporates(); }
   [[nodiscard]] bool has_open_ends() const { return domain.open(0) || domain.open(1); }

@@ -84,7 +84,7 @@ def _of_steady_states(result: Result, group: str, columns: dict[str, Array]) -> 
 
 def _branch(result: Result, _: Sequence[Frame]) -> Table:
     return _of_steady_states(result, "branch", {
-        "state": np.arange(len(result)),
+        "state": result.times.astype(int),
         **{_heading(result, f"series/{name}"): result.series[name]
            for name in ("mass", "energy", "h_min", "h_max")}})
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..blocks import SIDE
 from ..files import replacing
-from ..profile import Array
 from ..result import Frame
 
 VTK_QUAD = 9
@@ -27,7 +26,7 @@ def _save(root: Element, path: Path) -> None:
         ElementTree(root).write(draft, "utf-8", xml_declaration=True)
 
 
-def _add_array(parent: Element, values: Array, kind: str, **attributes: str) -> None:
+def _add_array(parent: Element, values: np.ndarray, kind: str, **attributes: str) -> None:
     data = np.asarray(values, _TYPES[kind]).tobytes()
     array = SubElement(parent, "DataArray", attributes, type=kind, format="binary")
     array.text = base64.b64encode(len(data).to_bytes(8, "little") + data).decode()
@@ -35,7 +34,7 @@ def _add_array(parent: Element, values: Array, kind: str, **attributes: str) -> 
 
 def _write_frame(frame: Frame, path: Path) -> None:
     blocks = frame.blocks
-    x, y = blocks.points(np.arange(SIDE + 1))
+    x, y = blocks.points(np.arange(SIDE + 1.0))
     lower_left = np.arange(x.size).reshape(x.shape)[:, :-1, :-1].reshape(-1, 1)
     cells = len(lower_left)
     root, grid = _document("UnstructuredGrid")

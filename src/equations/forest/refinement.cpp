@@ -100,9 +100,11 @@ void spread(const Forest& forest, std::vector<Demand>& demands) {
 
 }  // namespace
 
-Refinement::Refinement(const Domain& domain, const ForestGround& ground)
-    : ground_(ground), cell_change_(domain.cell_change), finest_(BlockPlan(domain).finest) {
-  const BlockPlan plan(domain);
+Refinement::Refinement(const Case& problem, const ForestGround& ground)
+    : ground_(ground),
+      cell_change_(problem.cell_change),
+      finest_(BlockPlan(problem.domain).finest) {
+  const BlockPlan plan(problem.domain);
   const auto across = [&] { return static_cast<double>(std::ranges::min(plan.cells(coarsest_))); };
   while (coarsest_ < finest_ && across() * cell_change_ < fewest_cells_across) ++coarsest_;
 }

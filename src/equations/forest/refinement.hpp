@@ -15,7 +15,7 @@ namespace viscofilm::forest {
 class Refinement {
  public:
   /// It refers to the ground.
-  Refinement(const Domain& domain, const ForestGround& ground);
+  Refinement(const Case& problem, const ForestGround& ground);
 
   /// No block is ever coarser.
   [[nodiscard]] int coarsest() const { return coarsest_; }

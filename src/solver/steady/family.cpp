@@ -35,7 +35,8 @@ void require_steady_form(const Case& problem) {
 
 void require_variable(const std::string& name) {
   const Key* key = find_key(name);
-  if (key == nullptr) text::refuse("--vary: unknown key ", text::quote(name), ".", unknown_key_advice(name));
+  if (key == nullptr)
+    text::refuse("--vary: unknown key ", text::quote(name), ".", unknown_key_advice(name));
   if (key->type != Type::number || !key->physical() || name == "domain.spacing" ||
       name == "units.length" ||
       (key->count != Count::one && key->count != Count::per_axis && key->count != Count::several)) {

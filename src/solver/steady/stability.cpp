@@ -185,8 +185,9 @@ class Search {
         wanted_(wanted),
         most_(static_cast<int>(std::min<std::ptrdiff_t>(film.cells() - 2, most_modes_sought))) {}
 
-  void close_in(double shift) {
-    int ask = wanted_;
+  void close_in(double shift, bool moving) {
+    // Waves will need a wider search, which is cheaper made at once.
+    int ask = moving ? 2 * wanted_ : wanted_;
     bool patient = false;
     for (int tries = 0; tries < most_tries && missing() > 0; ++tries) {
       const auto next = look(shift, ask, patient);
@@ -283,7 +284,9 @@ Modes leading_modes(SteadyFilm& film, const State& state, BorderedSolver& solver
   static const petsc::LogEvent event("SteadyModes");
   const petsc::LogEvent::Scope timed(event);
   Search search(film, state, solver, wanted, across, nearby);
-  search.close_in(rate_above_all(film, state, across));
+  search.close_in(
+      rate_above_all(film, state, across),
+      std::ranges::any_of(nearby, [](const Mode& mode) { return mode.rate.imag() != 0; }));
   search.widen(frequency_of_stretches(film, state, across));
   return std::move(search).leading();
 }
