@@ -16,6 +16,8 @@ def chosen_frames(result: Result, times: Sequence[float],
     for time in [*times, *(result.rupture_time + delay for delay in after_rupture)]:
         frame = result.nearest(time)
         if not math.isclose(frame.time, time, rel_tol=1e-7):
-            warn(f"{result.path} has no frame at t = {time:.8g}; taking t = {frame.time:.8g}")
+            place = "state" if result.is_steady else "frame at t ="
+            warn(f"{result.path} has no {place} {time:.8g}; taking "
+                 f"{'state' if result.is_steady else 't ='} {frame.time:.8g}")
         indices.add(frame.index)
     return [result[index] for index in sorted(indices)]

@@ -87,8 +87,10 @@ void set_across(Arguments& arguments, const std::string& value) {
   for (const std::string_view typed : text::split(value, ',')) {
     const double wavenumber = plain_number(typed);
     if (!(wavenumber >= 0 && wavenumber <= limits::largest))
-      text::refuse("--across needs wavenumbers of 0 or more, such as 0.1,0.2,0.5; not ",
-                   text::quote(typed), ".");
+      text::refuse(
+          "--across needs wavenumbers of 0 or more, such as 0.1,0.2,0.5, and in 1/m in an SI case; "
+          "not ",
+          text::quote(typed), ".");
     arguments.across.push_back(wavenumber);
   }
 }

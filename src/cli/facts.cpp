@@ -242,7 +242,7 @@ std::string describe_size(const Case& resolved) {
       frame_domain(domain).cell_count() + (domain.has_blocks() ? expected_cells(domain) : 0);
   return (domain.has_blocks()
               ? fact("grid", "adaptive, as fine as ", grid, " cells of ", spacing, "; about ",
-                     rounded(expected_cells(domain), 2), " for one contact line across it")
+                     rounded(expected_cells(domain), 2), " cells for one contact line across it")
               : fact("grid", grid, " cells, ", domain.has_moving_cells() ? "mean " : "", "spacing ",
                      spacing)) +
          fact("memory", "about ", text::bytes(memory_needed(resolved)),

@@ -19,11 +19,26 @@ std::string rate_text(std::complex<double> rate, const Scales& scales) {
       scales.si ? " /s" : "");
 }
 
+/// Whether it changes from cell to cell about as much as it varies at all.
+bool is_ragged(const steady::Mode& mode) {
+  double bends = 0;
+  for (std::size_t k = 1; k + 1 < mode.real.size(); ++k)
+    bends += std::pow(mode.real[k + 1] - 2 * mode.real[k] + mode.real[k - 1], 2);
+  return bends > steady::dot(mode.real, mode.real);
+}
+
 }  // namespace
+
+SteadyReport::SteadyReport(Console& console, steady::Family& family)
+    : console_(console), family_(family) {
+  if (family.key().empty() || !family.at(0).film->problem().scales.si) return;
+  if (family.si_unit() != "1") unit_ = text::concat(" ", family.si_unit());
+}
 
 std::string SteadyReport::where(const steady::State& state) const {
   if (family_.key().empty()) return "";
-  return text::concat(" at ", family_.key(), " = ", text::brief(family_.parameter(state.place), 8));
+  return text::concat(" at ", family_.key(), " = ", text::brief(family_.parameter(state.place), 8),
+                      unit_);
 }
 
 void SteadyReport::opening() {
@@ -46,9 +61,9 @@ void SteadyReport::state(const steady::Waypoint& point, const Diagnostics& measu
   if (point.mark == Mark::fold) {
     console_.say(text::concat("Fold", where(point.state), number));
   } else if (point.mark != Mark::plain) {
-    console_.say(text::concat("Branch point ", ++branch_points_,
-                              point.mark == Mark::oscillatory ? ", oscillatory," : "",
-                              where(point.state), number));
+    console_.say(
+        text::concat(point.mark == Mark::oscillatory ? "Oscillatory point" : "Branch point",
+                     where(point.state), number, "; --switch counts it as ", ++branch_points_));
   } else if (console_.wants_progress()) {
     console_.show_progress(text::concat("state ", states_ - 1, where(point.state)));
   }
@@ -100,18 +115,26 @@ void SteadyReport::summary(const steady::Waypoint& last,
   if (film->can_slide(last.state.values))
     console_.item("speed", text::brief(last.state.speed * scales.length / scales.time, 8) +
                                (scales.si ? " m/s" : ""));
+  const bool round = film->problem().domain.geometry == Geometry::axisymmetric;
   if (!last.modes.empty()) {
     const int growing = steady::unstable_count(last.modes);
     console_.item(
         "stability",
         text::concat(growing == 0 ? "stable" : text::concat("unstable, with ", growing, " growing"),
+                     round ? " among round changes" : " among changes along x",
                      "; the leading eigenvalue is ", rate_text(last.modes[0].rate, scales)));
+    if (is_ragged(last.modes[0])) {
+      console_.warn(
+          "the leading mode is a wave of a few cells, so its rate depends on the grid. In an "
+          "elastic fluid the rates of ever shorter waves crowd at −1 over a relaxation time");
+    }
   }
-  const bool round = film->problem().domain.geometry == Geometry::axisymmetric;
   for (const auto& [wavenumber, modes] : across) {
     console_.item("across",
                   text::concat(round ? "m = " : "k = ", wavenumber / (round ? 1 : scales.length),
-                               " has ", rate_text(modes[0].rate, scales)));
+                               scales.si && !round ? " /m" : "",
+                               modes[0].rate.real() > 0 ? " grows" : " decays",
+                               ", with the eigenvalue ", rate_text(modes[0].rate, scales)));
   }
   console_.item("cost", text::brief(seconds_elapsed(), 3) + " s");
   console_.item("result",

@@ -8,7 +8,7 @@ namespace viscofilm {
 /// What `viscofilm steady` tells its user. It refers to the console and the family.
 class SteadyReport {
  public:
-  SteadyReport(Console& console, steady::Family& family) : console_(console), family_(family) {}
+  SteadyReport(Console& console, steady::Family& family);
 
   void opening();
   void settling(std::int64_t flow_steps);
@@ -23,6 +23,7 @@ class SteadyReport {
 
   Console& console_;
   steady::Family& family_;
+  std::string unit_;  // of the varied key, after a space
   Diagnostics latest_;
   int states_ = 0, branch_points_ = 0;
   bool told_unresolved_ = false, told_strain_ = false, told_table_ = false;

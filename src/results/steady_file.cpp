@@ -18,7 +18,7 @@ std::vector<Dataset> datasets_of(const Equation& equation) {
   for (Dataset& dataset : datasets) {
     if (dataset.path != "time" && dataset.path != "series/time") continue;
     dataset.long_name = "number of the state";
-    dataset.units = "1";
+    dataset.units = std::string(1, '1');
     dataset.scale = 1;
   }
   return datasets;

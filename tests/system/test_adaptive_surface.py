@@ -82,7 +82,7 @@ def test_a_round_film_stays_round_and_is_the_axisymmetric_one(solve, tmp_path, c
 
 
 def test_the_error_is_of_second_order_and_the_cycles_do_not_grow(solve, tmp_path):
-    case = having(HOLE, substrate={"precursor": 0.1}, time={"end": 15, "tolerance": 1e-5})
+    case = having(HOLE, substrate={"precursor": 0.07}, time={"end": 15, "tolerance": 1e-5})
     exact = round_twin(solve, case)
     errors, cycles = [], []
     for cells in (128, 256, 512):
@@ -155,7 +155,8 @@ def test_a_drop_far_smaller_than_the_coarsest_cells_is_found(solve):
 
 @pytest.mark.parametrize("options", [
     "-ts_type film_theta", "-ts_type bdf", "-snes_type newtonls -ksp_type gmres",
-    "-condensed_ksp_type fgmres -condensed_ksp_rtol 1e-3", "-pc_type lu", "-snes_type ngmres"])
+    "-condensed_ksp_type fgmres -condensed_ksp_rtol 1e-3", "-pc_type lu", "-snes_type ngmres",
+    "-options_file multigrid"])
 def test_other_solvers_give_the_same_film(solve, options):
     case = having(SMALL, domain={"length": 7, "cells": 64, "cell_change": 0.6},
                   substrate={"precursor": 0.12}, time={"end": 3, "tolerance": 1e-3})

@@ -234,6 +234,10 @@ def test_a_branch_that_fails_is_kept(steady):
     assert result.series["h_min"][-1] < 0.01
 
 
+def test_a_rate_that_depends_on_the_grid_is_warned_of(viscofilm):
+    assert "depends on the grid" in viscofilm("steady", "drying-drop").stderr
+
+
 def test_a_signal_keeps_the_branch_so_far(start_viscofilm, tmp_path):
     (tmp_path / "drop.yaml").write_text(yaml.safe_dump(DROP))
     process = start_viscofilm("steady", "drop.yaml", "--vary", "mass=1:5", "--states", 10000)
@@ -280,7 +284,7 @@ def test_its_result_is_kept_checked_and_shown(steady, viscofilm, tmp_path, capsy
         assert main([words[0], path, *words[1:]]) in (0, None)
     printed = capsys.readouterr().out
     assert "steady states, gravity.strength = 0 to 0.05" in printed and "sliding_speed" in printed
-    assert "growth_rate_1" in printed
+    assert "growth_rate_1" in printed and result.branch["speed"][0] == 0
     assert "States and their stability" in (tmp_path / "a.html").read_text()
 
     result.close()

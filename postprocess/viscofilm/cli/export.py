@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict, fields
 from itertools import chain
 from pathlib import Path
-from typing import Callable, Iterator, Sequence
+from typing import Any, Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..files import Table, check_output, write_csv
 from ..measure import (Droplet, contact_line_motion, frame_measurements, measurements,
                        track_droplets)
-from ..profile import Array
+from ..measure.description import MARKS
 from ..result import Frame, Result, open
 from ..selection import chosen_frames
 from ..surface import paraview, tables
@@ -70,27 +70,37 @@ def _contact_line(result: Result, _: Sequence[Frame]) -> Table:
     return names, zip(*(getattr(motion, name).tolist() for name in names))
 
 
-def _of_steady_states(result: Result, group: str, columns: dict[str, Array]) -> Table:
-    """The columns, then the group's own, and then its eigenvalues."""
-    tables = {"branch": result.branch, "across": result.across}[group]
-    if not tables:
-        raise InputError(f"{result.path} has no table '{group}'; viscofilm steady writes it")
-    columns |= {_heading(result, f"{group}/{name}"): values for name, values in tables.items()
-                if values.ndim == 1}
-    for number, rates in enumerate(tables.get("eigenvalues", np.empty((0, 0))).T, 1):
-        columns |= {f"growth_rate_{number}": rates.real, f"frequency_{number}": rates.imag}
-    return list(columns), zip(*(values.tolist() for values in columns.values()))
+def _with_rates(result: Result, group: str, columns: dict[str, Any]) -> Table:
+    """The columns, and then the eigenvalues of a group of steady states."""
+    if (path := f"{group}/eigenvalues") in result.file:
+        units = _heading(result, path).removeprefix("eigenvalues")
+        for number, rates in enumerate(getattr(result, group)["eigenvalues"].T, 1):
+            columns |= {f"growth_rate_{number}{units}": rates.real,
+                        f"frequency_{number}{units}": rates.imag}
+    return list(columns), zip(*(np.asarray(values).tolist() for values in columns.values()))
 
 
 def _branch(result: Result, _: Sequence[Frame]) -> Table:
-    return _of_steady_states(result, "branch", {
-        "state": result.times.astype(int),
-        **{_heading(result, f"series/{name}"): result.series[name]
-           for name in ("mass", "energy", "h_min", "h_max")}})
+    if not (branch := result.branch):
+        raise InputError(f"{result.path} has no steady states; viscofilm steady finds them")
+    columns: dict[str, Any] = {"state": range(len(result))}
+    if key := result.attrs["varied"]:
+        heading = _heading(result, "branch/parameter").replace("parameter", key)
+        columns[heading] = branch["parameter"]
+    columns |= {_heading(result, f"series/{name}"): result.series[name]
+                for name in ("mass", "energy", "h_min", "h_max")}
+    columns |= {_heading(result, f"branch/{name}"): branch[name] for name in ("speed", "length")}
+    columns["mark"] = [MARKS.get(int(mark), "") for mark in branch["mark"]]
+    if "eigenvalues" in branch:
+        columns["growing_modes"] = branch["unstable"].astype(int)
+    return _with_rates(result, "branch", columns)
 
 
 def _across(result: Result, _: Sequence[Frame]) -> Table:
-    return _of_steady_states(result, "across", {})
+    if not result.across:
+        raise InputError(f"{result.path} has no waves across; give viscofilm steady --across")
+    return _with_rates(result, "across",
+                       {_heading(result, "across/wavenumber"): result.across["wavenumber"]})
 
 
 def _measurements(result: Result, _: Sequence[Frame]) -> Table:

@@ -125,7 +125,10 @@ def _clear_legend(axes: Any, last_resort: bool) -> None:
     texts = [text.get_text() for text in legend.get_texts()]
     # Matplotlib 3.7 renamed this.
     handles = getattr(legend, "legend_handles", None) or legend.legendHandles
-    handles = [dict(zip(*axes.get_legend_handles_labels()[::-1])).get(text, handle)
+    # The legend's copies lose error bars. Labels may repeat, so the curves are taken in order.
+    drawn = list(zip(*axes.get_legend_handles_labels()))
+    handles = [drawn.pop([label for _, label in drawn].index(text))[0]
+               if any(label == text for _, label in drawn) else handle
                for text, handle in zip(texts, handles)]
     axes.legend(handles, texts, title=legend.get_title().get_text() or None, title_fontsize=8,
                 **place)

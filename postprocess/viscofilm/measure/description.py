@@ -40,7 +40,8 @@ def _states(result: Result) -> list[tuple[str, Any]]:
     if not key:
         return [("states", "one steady state")]
     places = branch["parameter"]
-    return [("states", f"{len(result)} steady states, {key} = {places[0]:.8g} to {places[-1]:.8g}"),
+    return [("states", f"{len(result)} steady states, {key} = {places.min():.8g} to "
+                       f"{places.max():.8g}"),
             *((MARKS[mark], f"state {state}, {key} = {places[state]:.8g}")
               for state, mark in enumerate(branch["mark"].astype(int)) if mark)]
 

@@ -14,7 +14,7 @@ from ..result import Frame, Result
 from . import maps
 from .height_map import HeightMap
 from .minkowski import Minkowski, minkowski_curves
-from .regions import drops
+from .regions import drops, holes
 from .spectrum import radial_spectrum
 
 #: Each measurement's label, and the power of length that is its unit.
@@ -22,7 +22,7 @@ _QUANTITIES = {
     "drops": ("drops", 0), "holes": ("holes", 0), "drop_radius": ("mean drop radius", 1),
     "wet_fraction": ("wet fraction", 0), "boundary_density": ("boundary per area", -1),
     "euler_density": ("Euler number per area", -2), "mean_wavenumber": ("mean $k$", -1),
-    "roughness": ("roughness", 1),
+    "roughness": ("roughness", 1), "hole_radius": ("mean hole radius", 1),
 }
 #: Curves over time measure no more frames than this.
 SAMPLES = 100
@@ -106,13 +106,14 @@ def drops_figure(results: Sequence[Result]) -> Figure:
     """Holes, drops and their mean size over time, and the sizes in the last frame."""
     levels = [RUPTURED * required_precursor(result) for result in results]
     picture, (*panels, sizes) = style.panels(4)
-    _over_time(panels, ("holes", "drops", "drop_radius"), results)
-    radii = [[drop.radius for drop in drops(HeightMap.of(result[-1]), level)]
-             for result, level in zip(results, levels)]
+    ends = [(HeightMap.of(result[-1]), level) for result, level in zip(results, levels)]
+    kind, find = ("drop", drops) if any(drops(*end) for end in ends) else ("hole", holes)
+    _over_time(panels, ("holes", "drops", f"{kind}_radius"), results)
+    radii = [[region.radius for region in find(*end)] for end in ends]
     edges = np.linspace(0, 1.05 * max(sum(radii, []), default=1), 16)
     for index, of_run in enumerate(radii):
         sizes.stairs(np.histogram(of_run, edges)[0], edges, linewidth=1.3, **style.run_style(index))
-    sizes.set(xlabel=_label(results[0], "radius", 1), ylabel="drops in the last frame")
+    sizes.set(xlabel=_label(results[0], "radius", 1), ylabel=f"{kind}s in the last frame")
     sizes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     if len(results) > 1:
         panels[0].legend()

@@ -77,7 +77,7 @@ def _outline_blocks(axes: style.Axes, frame: Frame) -> None:
     corners = frame.blocks.points(np.array([0, SIDE]))
     x, y = (each.reshape(-1, 4)[:, [0, 1, 3, 2]] for each in corners)
     axes.add_collection(PolyCollection(np.stack([x, y], axis=-1), facecolors="none",
-                                       edgecolors="white", linewidths=0.2))
+                                       edgecolors="0.6", linewidths=0.25))
 
 
 def _draw(axes: style.Axes, frame: Frame, view: View, shown: tuple[Array, list[float]],

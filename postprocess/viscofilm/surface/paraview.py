@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 import numpy as np
 
 from ..blocks import SIDE
+from ..errors import InputError
 from ..files import replacing
 from ..result import Frame
 
@@ -53,10 +54,16 @@ def _write_frame(frame: Frame, path: Path) -> None:
 
 
 def write_series(path: Path, frames: Sequence[Frame]) -> None:
-    """Writes a .pvd file, and beside it a .vtu file for each frame."""
+    """Writes a .pvd file, and in a folder beside it a .vtu file for each frame."""
+    folder = path.with_name(f"{path.stem}-frames")
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
     root, collection = _document("Collection")
     for frame in frames:
-        part = path.with_name(f"{path.stem}-{frame.index}.vtu")
+        part = folder / f"{frame.index}.vtu"
         _write_frame(frame, part)
-        SubElement(collection, "DataSet", timestep=repr(frame.time), file=part.name)
+        SubElement(collection, "DataSet", timestep=repr(frame.time),
+                   file=f"{folder.name}/{part.name}")
     _save(root, path)

@@ -13,7 +13,8 @@ constexpr double headroom = 1.2;
 constexpr int buffer_cells = 5;
 /// Blocks merge only with this much more to spare, or they would soon be split again.
 constexpr double reluctance = 1.15;
-/// Cells along the shorter side of the domain, times `domain.cell_change`.
+/// Cells along the longer side of the domain, times `domain.cell_change`. So a flat film converges
+/// too.
 constexpr double fewest_cells_across = 14;
 
 double largest_lane(Pack values) {
@@ -105,7 +106,7 @@ Refinement::Refinement(const Case& problem, const ForestGround& ground)
       cell_change_(problem.cell_change),
       finest_(BlockPlan(problem.domain).finest) {
   const BlockPlan plan(problem.domain);
-  const auto across = [&] { return static_cast<double>(std::ranges::min(plan.cells(coarsest_))); };
+  const auto across = [&] { return static_cast<double>(std::ranges::max(plan.cells(coarsest_))); };
   while (coarsest_ < finest_ && across() * cell_change_ < fewest_cells_across) ++coarsest_;
 }
 

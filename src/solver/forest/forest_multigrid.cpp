@@ -52,7 +52,7 @@ ForestMultigrid::ForestMultigrid(MPI_Comm comm, const Domain& domain, double dri
   if (const auto type = petsc::option(inner.option("pc_type")); type.value_or(PCMG) != PCMG) {
     throw InputError(inner.option("pc_type ") + *type +
                      " cannot be used on an adaptive surface, whose blocks have only their own "
-                     "multigrid. Give -pc_type for the whole Jacobian instead");
+                     "multigrid. For a direct solver, give -pc_type lu");
   }
   check(KSPCreate(comm, ksp_.out()));
   check(KSPSetOptionsPrefix(ksp_, inner.prefix.c_str()));

@@ -103,6 +103,7 @@ Values BorderedSolver::conditions(const Values& cells) const {
 
 bool BorderedSolver::set_up(const Pencil& pencil, std::vector<Border> borders, double shift,
                             double h_shift) {
+  watch();
   static const petsc::LogEvent event("SteadySetUp");
   const petsc::LogEvent::Scope timed(event);
   const int reach = 1 + (pencil.cells_per_time != 0 ? static_cast<int>(slope_weights.size()) : 0);
@@ -144,7 +145,6 @@ bool BorderedSolver::set_up(const Pencil& pencil, std::vector<Border> borders, d
 }
 
 void BorderedSolver::solve(Values& cells, Values& borders) const {
-  watch();
   solve_held(cells);
   Values lack = borders;
   lack.resize(responses_.size());

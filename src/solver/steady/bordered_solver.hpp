@@ -31,7 +31,8 @@ class BorderedSolver {
   /// Replaces the right-hand sides, of the rows and of the borders, by the solution.
   void solve(Values& cells, Values& borders) const;
 
-  /// Called before each solve. It may throw SolverFailure, to end a long search.
+  /// Called by `set_up`, and may throw SolverFailure to end a long search. Not by `solve`, since
+  /// SLEPc cannot clean up after a failed product.
   std::function<void()> watch = [] {};
 
  private:

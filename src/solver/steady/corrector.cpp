@@ -116,8 +116,10 @@ std::optional<Corrector::Found> Corrector::iterate(State state, const State* dir
     const bool converging = size < 1e-5 && size * size < steady_tolerance * last_size;
     const bool at_round_off = size < round_off_allowance && iteration > 1 && size > last_size / 4;
     // The first change of h may be nothing, while the speed and the memories still move.
-    if (iteration > 1 && (size < steady_tolerance || converging || at_round_off))
+    if (iteration > 1 && (size < steady_tolerance || converging || at_round_off)) {
+      if (family_.at(state.place).film->is_at_rest(state)) state.speed = 0;
       return Found{std::move(state), std::move(found->tangent), iteration};
+    }
     last_size = size;
   }
   return std::nullopt;

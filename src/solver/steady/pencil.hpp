@@ -62,7 +62,7 @@ class BlockBand {
 /// A small change v of a state obeys  by_rate (v_t − speed v_x) + by_state v = 0  in its frame.
 struct Pencil {
   BlockBand by_state, by_rate;
-  /// The frame's speed in cells; zero if it is too slow to matter.
+  /// The frame's speed in cells.
   double cells_per_time = 0;
   bool periodic = false;
   /// Where the film is thickest and steepest. A uniform pressure and a shift move these cells.

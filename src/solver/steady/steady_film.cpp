@@ -139,6 +139,14 @@ bool SteadyFilm::can_slide(const Values& values) const {
   return problem().domain.periodic(0) && is_even() && !is_flat(values);
 }
 
+bool SteadyFilm::is_at_rest(const State& state) const {
+  const FaceState flat = equation_.model().flat_face(1);
+  const double levelling_speed =
+      mobility(extremes(state.values).second, 0) / std::pow(problem().domain.length[0], 3);
+  return state.speed == 0 ||
+         (flat.force == 0 && flat.shear == 0 && std::abs(state.speed) < 1e-6 * levelling_speed);
+}
+
 Values SteadyFilm::slope(const Values& values) const {
   const std::ptrdiff_t size = std::ssize(values);
   const double inverse_spacing = 1 / equation_.metric().spacing();
@@ -191,12 +199,7 @@ Pencil SteadyFilm::linearise(const State& state, Values& rows, double across) {
     if (h(cell) > h(pencil.thickest)) pencil.thickest = cell;
     if (rise(cell) > rise(pencil.steepest)) pencil.steepest = cell;
   }
-  // What round-off gives a state at rest would only widen the band.
-  const double length = problem().domain.length[0];
-  const double levelling_speed =
-      mobility(extremes(state.values).first, 0) / (length * length * length);
-  if (std::abs(state.speed) > 1e-3 * levelling_speed)
-    pencil.cells_per_time = state.speed / x.spacing;
+  if (!is_at_rest(state)) pencil.cells_per_time = state.speed / x.spacing;
   return pencil;
 }
 

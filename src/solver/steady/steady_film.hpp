@@ -36,6 +36,8 @@ class SteadyFilm {
   [[nodiscard]] bool is_flat(const Values& values) const;
   /// Whether any shift of a state is a state too, and another one.
   [[nodiscard]] bool can_slide(const Values& values) const;
+  /// Also if nothing drives it, and its speed is round-off.
+  [[nodiscard]] bool is_at_rest(const State& state) const;
   /// ∂/∂x of every field, between periodic ends.
   [[nodiscard]] Values slope(const Values& values) const;
 

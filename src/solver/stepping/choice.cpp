@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <sstream>
 
+#include "case/text.hpp"
 #include "equations/fixed_grid_equation.hpp"
 #include "petsc/options.hpp"
 #include "solver/jacobian.hpp"
@@ -199,6 +200,13 @@ void choose_preconditioner(const Equation& equation, bool differenced, SolverCho
       dynamic_cast<const FixedGridEquation*>(&equation) != nullptr) {
     choice.pc = condensed_type;
     choice.inner = {.prefix = "", .iterates = false};
+  }
+  if (among(choice.pc, {"mg", "gamg", "hypre", "ml"}) && condenses &&
+      equation.problem().domain.has_blocks()) {
+    choice.notes.push_back(
+        text::concat("-pc_type ", choice.pc,
+                     " runs as condensed, which is the multigrid of an adaptive surface"));
+    choice.pc = condensed_type;
   }
   if (among(choice.pc, {"none", "jacobi", "pbjacobi", "sor", "mg", "gamg", "hypre", "ml"}) ||
       (choice.pc == "fieldsplit" && !option("-pc_fieldsplit_type"))) {
