@@ -72,7 +72,7 @@ def test_animation_has_every_frame(post):
 
 @pytest.mark.parametrize("words, cause", [
     ("plot surface.h5 --kind spacetime", "overview, maps"),
-    ("plot surface.h5 --xlim 0 1", "--xlim"),
+    ("plot surface.h5 --kind series --xlim 0 1", "--xlim"),
     ("plot line.h5 --kind maps", "overview, profiles"),
     ("plot line.h5 surface.h5", "can share only"),
     ("animate surface.h5 --zoom 0 1", "is a surface"),

@@ -10,12 +10,30 @@
 #include "cli/pacer.hpp"
 #include "cli/petsc_output.hpp"
 #include "cli/report.hpp"
+#include "cli/signals.hpp"
 #include "petsc/log.hpp"
 #include "results/input_file.hpp"
 #include "viscofilm/errors.hpp"
 
 namespace viscofilm {
 namespace {
+
+/// Collective. The file that a path names on the first rank: through a link, that is the one to
+/// replace and to lock.
+Path followed(const Path& path) {
+  std::string name = path;
+  if (rank_of(PETSC_COMM_WORLD) == 0) {
+    refresh_names(path);
+    std::error_code no_link;
+    const Path target = path.parent_path() / std::filesystem::read_symlink(path, no_link);
+    std::error_code error;
+    const Path resolved = no_link ? path : std::filesystem::weakly_canonical(target, error);
+    if (!error) name = resolved;
+    refresh_names(name);
+  }
+  broadcast(PETSC_COMM_WORLD, name);
+  return name;
+}
 
 /// PETSc finds out that some options are wrong only when it first uses the solver.
 template <class Work>
@@ -218,19 +236,17 @@ std::unique_ptr<Claim> claim_result(const Job& job, double patience, Console& co
   return claim;
 }
 
-Path followed(const Path& path) {
-  std::string name = path;
-  if (rank_of(PETSC_COMM_WORLD) == 0) {
-    refresh_names(path);
-    std::error_code no_link;
-    const Path target = path.parent_path() / std::filesystem::read_symlink(path, no_link);
-    std::error_code error;
-    const Path resolved = no_link ? path : std::filesystem::weakly_canonical(target, error);
-    if (!error) name = resolved;
-    refresh_names(name);
+int with_job(const Path& result, double walltime, const std::function<int(Job&)>& work) {
+  catch_signals();
+  Job job;
+  job.result = followed(result);
+  job.shown_result = result;
+  job.walltime = walltime;
+  try {
+    return work(job);
+  } catch (const StorageError& error) {
+    throw InputError(error.what());
   }
-  broadcast(PETSC_COMM_WORLD, name);
-  return name;
 }
 
 int nothing_to_do(const Job& job, Console& console) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 
@@ -36,9 +37,9 @@ void check_input_files(const Job& job, MPI_Comm comm);
 /// Collective. Takes the right to write the job's result, waiting up to `patience` seconds for it.
 std::unique_ptr<Claim> claim_result(const Job& job, double patience, Console& console);
 
-/// Collective. The file that a path names on the first rank: through a link, that is the one to
-/// replace and to lock.
-Path followed(const Path& path);
+/// Collective. Catches signals, and returns what `work` does with a new job on this result. Its
+/// StorageError becomes an InputError, since nothing has been written.
+int with_job(const Path& result, double walltime, const std::function<int(Job&)>& work);
 
 /// Says that the result is complete, and returns the exit status.
 int nothing_to_do(const Job& job, Console& console);

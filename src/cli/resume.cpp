@@ -6,7 +6,6 @@
 #include "case/text.hpp"
 #include "cli/exit_status.hpp"
 #include "cli/job.hpp"
-#include "cli/signals.hpp"
 #include "cli/solver_options.hpp"
 #include "results/damage.hpp"
 #include "results/result_file.hpp"
@@ -169,16 +168,8 @@ int resume_job(Job& job, const Arguments& arguments) {
 }  // namespace
 
 int resume(const Arguments& arguments) {
-  catch_signals();
-  Job job;
-  job.result = followed(arguments.input);
-  job.shown_result = arguments.input;
-  job.walltime = arguments.walltime;
-  try {
-    return resume_job(job, arguments);
-  } catch (const StorageError& error) {
-    throw InputError(error.what());
-  }
+  return with_job(arguments.input, arguments.walltime,
+                  [&](Job& job) { return resume_job(job, arguments); });
 }
 
 }  // namespace viscofilm

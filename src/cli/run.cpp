@@ -7,7 +7,6 @@
 #include "case/text.hpp"
 #include "cli/job.hpp"
 #include "cli/report.hpp"
-#include "cli/signals.hpp"
 #include "cli/solver_options.hpp"
 #include "petsc/options.hpp"
 #include "viscofilm/errors.hpp"
@@ -88,16 +87,8 @@ int run_job(Job& job, const Arguments& arguments) {
 }  // namespace
 
 int run(const Arguments& arguments) {
-  catch_signals();
-  Job job;
-  job.result = followed(arguments.output);
-  job.shown_result = arguments.output;
-  job.walltime = arguments.walltime;
-  try {
-    return run_job(job, arguments);
-  } catch (const StorageError& error) {
-    throw InputError(error.what());
-  }
+  return with_job(arguments.output, arguments.walltime,
+                  [&](Job& job) { return run_job(job, arguments); });
 }
 
 }  // namespace viscofilm

@@ -176,15 +176,8 @@ int carry_out_steady(Job& job, const Arguments& arguments) {
 }  // namespace
 
 int find_steady_states(const Arguments& arguments) {
-  catch_signals();
-  Job job;
-  job.result = followed(arguments.output);
-  job.shown_result = arguments.output;
-  try {
-    return carry_out_steady(job, arguments);
-  } catch (const StorageError& error) {
-    throw InputError(error.what());
-  }
+  return with_job(arguments.output, arguments.walltime,
+                  [&](Job& job) { return carry_out_steady(job, arguments); });
 }
 
 }  // namespace viscofilm

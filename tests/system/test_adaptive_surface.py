@@ -255,6 +255,20 @@ def test_every_command_takes_it(hole, tmp_path, capsys):
     assert h @ areas == pytest.approx(hole.series["mass"][-1], rel=1e-12)
 
 
+def test_paraview_loads_every_cell(hole, tmp_path):
+    reader = pytest.importorskip("paraview.modules.vtkPVVTKExtensionsIOCore",
+                                 reason="needs python3-paraview").vtkPVDReader()
+    assert main(["export", str(hole.path), "-o", str(tmp_path / "a&b.pvd")]) in (0, None)
+    reader.SetFileName(str(tmp_path / "a&b.pvd"))
+    reader.UpdateInformation()
+    for frame in (hole[0], hole[-1]):
+        reader.UpdateTimeStep(frame.time)
+        grid = reader.GetOutputDataObject(0)
+        assert np.array_equal(grid.GetCellData().GetArray("h"), frame.blocks["h"].ravel())
+        corners = np.reshape(grid.GetCell(100).GetBounds()[:4], (2, 2))
+        assert corners.mean(axis=1) == pytest.approx([at.flat[100] for at in frame.blocks.centres])
+
+
 def test_damage_in_the_blocks_is_found(hole, viscofilm, tmp_path):
     copy = tmp_path / "copy.h5"
     copy.write_bytes(hole.path.read_bytes())

@@ -8,7 +8,8 @@ from types import ModuleType
 # What the build looks for, under Spack's names.
 SPACK_NAMES = {"PkgConfig": "pkgconfig", "PETSC": "petsc", "MPI": "mpi", "HDF5": "hdf5",
                "yaml-cpp": "yaml-cpp", "ZLIB": "zlib-api", "MUPARSER": "muparser",
-               "UTFCPP_INCLUDE_DIR": "utf8cpp", "RANDOM123_INCLUDE_DIR": "random123"}
+               "UTFCPP_INCLUDE_DIR": "utf8cpp", "RANDOM123_INCLUDE_DIR": "random123",
+               "P4EST_INCLUDE_DIR": "p4est"}
 
 
 def test_the_recipe_loads_and_names_all_that_the_build_looks_for(repository, monkeypatch):
