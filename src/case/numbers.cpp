@@ -259,6 +259,11 @@ std::optional<Numeral> read_numeral(std::string_view text) {
   return numeral;
 }
 
+double plain_number(std::string_view typed) {
+  const auto numeral = read_numeral(text::trim(typed));
+  return numeral && numeral->suffix.empty() && numeral->mark != ',' ? numeral->value : NAN;
+}
+
 double rounded(double value, int significant) {
   const std::string digits = text::brief(value, significant);
   std::from_chars(digits.data(), digits.data() + digits.size(), value);

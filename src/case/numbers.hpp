@@ -46,6 +46,8 @@ struct Numeral {
 
 /// Reads 4e5, +.5, 1d-2, 0,01, 1_000, 1 000, 1,234.5 and 4×10^5. None if `text` starts otherwise.
 std::optional<Numeral> read_numeral(std::string_view text);
+/// NaN for anything but a number without a unit or a comma.
+double plain_number(std::string_view typed);
 
 /// To so many significant digits.
 double rounded(double value, int significant);

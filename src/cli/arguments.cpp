@@ -69,12 +69,6 @@ void set_machine_readable(Arguments& arguments, const std::string& /*value*/) {
   arguments.machine_readable = true;
 }
 
-/// NaN for anything but a plain number.
-double plain_number(std::string_view typed) {
-  const auto numeral = read_numeral(text::trim(typed));
-  return numeral && numeral->suffix.empty() && numeral->mark != ',' ? numeral->value : NAN;
-}
-
 int whole_number(const char* flag, const std::string& typed, int least, int most) {
   const double number = plain_number(typed);
   if (!(number >= least && number <= most) || number != std::round(number))

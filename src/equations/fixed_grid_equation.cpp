@@ -1,10 +1,9 @@
 #include "equations/fixed_grid_equation.hpp"
 
-#include <optional>
-
 #include "case/model_of.hpp"
 #include "equations/explicit_rows.hpp"
 #include "equations/frame_field.hpp"
+#include "equations/stage_arrays.hpp"
 #include "grid/centres.hpp"
 
 namespace viscofilm {
@@ -79,20 +78,13 @@ void FixedGridEquation::linearise(const Stage& stage, double shift, Vec residual
 
 void FixedGridEquation::pass_over(const Stage& stage, Vec residual, bool keep_jacobian) {
   const int fields = grid().fields();
-  const double decay = start_flux_ ? start_flux_decay(model_, stage) : 0;
-  const petsc::ReadArray state(stage.state);
-  const petsc::ReadArray offset(stage.offset);
-  std::optional<petsc::ReadArray> start_flux;
-  if (decay > 0) start_flux.emplace(start_flux_);
-  std::optional<petsc::WriteArray> rows;
-  if (residual != nullptr) rows.emplace(residual);
-  const Pass pass{.stage = stage,
-                  .cells = {{state.data(), fields},
-                            {offset.data(), fields},
-                            {rows ? rows->data() : nullptr, fields}},
-                  .start_flux = {start_flux ? start_flux->data() : nullptr, fields},
-                  .start_flux_decay = decay,
-                  .keep_jacobian = keep_jacobian};
+  const StageArrays arrays(model_, stage, start_flux_, residual);
+  const Pass pass{
+      .stage = stage,
+      .cells = {{arrays.state(), fields}, {arrays.offset(), fields}, {arrays.rows(), fields}},
+      .start_flux = {arrays.start_flux(), fields},
+      .start_flux_decay = arrays.decay(),
+      .keep_jacobian = keep_jacobian};
   evaluate(pass);
   ledger_.evaluate(pass, shift_,
                    [&](std::ptrdiff_t cell, double slope) { add_loss_slope(cell, slope); });

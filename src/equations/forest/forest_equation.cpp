@@ -4,6 +4,7 @@
 
 #include "case/model_of.hpp"
 #include "equations/extremes.hpp"
+#include "equations/stage_arrays.hpp"
 #include "grid/forest/borders.hpp"
 #include "petsc/log.hpp"
 
@@ -170,23 +171,13 @@ VISCOFILM_FLATTEN void ForestEquation::balance_cells(const Vectors vectors,
 void ForestEquation::evaluate(const Stage& stage, Vec residual, bool keep_jacobian) {
   static const petsc::LogEvent event("ForestResidual");
   const petsc::LogEvent::Scope timed(event);
-  const double decay = start_flux_ ? start_flux_decay(model_, stage) : 0;
-  const petsc::ReadArray state(stage.state);
-  const petsc::ReadArray offset(stage.offset);
-  std::optional<petsc::ReadArray> start_flux;
-  if (decay > 0) start_flux.emplace(start_flux_);
-  std::optional<petsc::WriteArray> rows;
-  if (residual != nullptr) rows.emplace(residual);
-  const Vectors vectors{stage,
-                        state.data(),
-                        offset.data(),
-                        rows ? rows->data() : nullptr,
-                        start_flux ? start_flux->data() : nullptr,
-                        decay,
+  const StageArrays arrays(model_, stage, start_flux_, residual);
+  const Vectors vectors{stage,         arrays.state(),      arrays.offset(),
+                        arrays.rows(), arrays.start_flux(), arrays.decay(),
                         keep_jacobian};
 
   std::vector<Film>& film = keep_jacobian ? jacobian_.film : film_;
-  gather(state.data(), film);
+  gather(arrays.state(), film);
   fluxes_.resize(forest_.size_with_ghosts());
   model_.with_flow([&](const auto& flow) { cross_faces(flow, vectors, film); });
   agree_on_faces(forest_, fluxes_);

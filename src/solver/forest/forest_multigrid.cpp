@@ -3,6 +3,7 @@
 #include "grid/forest/borders.hpp"
 #include "petsc/log.hpp"
 #include "petsc/options.hpp"
+#include "petsc/shell.hpp"
 #include "solver/forest/float_row.hpp"
 #include "solver/surface/cycle_watch.hpp"
 #include "solver/surface/inner_options.hpp"
@@ -59,17 +60,8 @@ ForestMultigrid::ForestMultigrid(MPI_Comm comm, const Domain& domain, double dri
   check(KSPSetTolerances(ksp_, multigrid_tolerance, PETSC_DEFAULT, PETSC_DEFAULT, 90));
   check(KSPSetSkipPCSetFromOptions(ksp_, PETSC_TRUE));
   check(KSPSetFromOptions(ksp_));
-  PC pc = preconditioner_of(ksp_);
-  check(PCSetType(pc, PCSHELL));
-  check(PCShellSetName(pc, "a V-cycle on the forest, in single precision"));
-  check(PCShellSetContext(pc, this));
-  check(PCShellSetApply(pc, [](PC self, Vec side, Vec solution) {
-    return petsc::guarded([&] {
-      ForestMultigrid* multigrid = nullptr;
-      check(PCShellGetContext(self, static_cast<void*>(&multigrid)));
-      multigrid->precondition(side, solution);
-    });
-  }));
+  petsc::make_shell<&ForestMultigrid::precondition>(
+      preconditioner_of(ksp_), "a V-cycle on the forest, in single precision", this);
   refuse_wrong_choices(ksp_, inner);
 }
 
@@ -173,14 +165,8 @@ bool ForestMultigrid::solve_by_krylov() {
     petsc::OwnedMat shell;
     check(MatCreateShell(finest().forest().comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE,
                          this, shell.out()));
-    const auto multiply_shell = +[](Mat self, Vec vector, Vec product) {
-      return petsc::guarded([&] {
-        ForestMultigrid* multigrid = nullptr;
-        check(MatShellGetContext(self, static_cast<void*>(&multigrid)));
-        multigrid->multiply(vector, product);
-      });
-    };
-    check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<void (*)()>(multiply_shell)));
+    petsc::set_operation(shell, MATOP_MULT,
+                         petsc::call_context<ForestMultigrid, &ForestMultigrid::multiply, Mat>);
     check(MatCreateVecs(shell, solution_.out(), side_.out()));
     check(KSPReset(ksp_));
     check(KSPSetOperators(ksp_, shell, shell));

@@ -4,6 +4,7 @@
 
 #include "grid/line.hpp"
 #include "model/pack.hpp"
+#include "petsc/shell.hpp"
 #include "solver/condensed_solver.hpp"
 #include "solver/line/memory_chains.hpp"
 #include "solver/line/stand_in.hpp"
@@ -109,14 +110,9 @@ class SpectrumIterationOf final : public SpectrumIteration {
     const MPI_Comm comm = equation_.grid().comm();
     const auto rows = static_cast<PetscInt>(cells_ * film_unknowns);
     check(MatCreateShell(comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this, shell_.out()));
-    const auto multiply = +[](Mat shell, Vec vector, Vec product) {
-      return petsc::guarded([&] {
-        SpectrumIterationOf* self = nullptr;
-        check(MatShellGetContext(shell, &self));
-        self->multiply(vector, product);
-      });
-    };
-    check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+    petsc::set_operation(
+        shell_, MATOP_MULT,
+        petsc::call_context<SpectrumIterationOf, &SpectrumIterationOf::multiply, Mat>);
     check(MatCreateVecs(shell_, solution_.out(), first_guess_.out()));
 
     PC pc = nullptr;

@@ -142,7 +142,7 @@ bool Branch::passes_flat_film(const State& from, const State& to) const {
   if (film->is_flat(from.values)) return false;
   if (film->is_flat(to.values)) return true;
   const Values& volumes = film->volumes();
-  const double volume = std::accumulate(volumes.begin(), volumes.end(), 0.0);
+  const double volume = film->volume();
   const std::array means{dot(volumes, from.values) / volume, dot(volumes, to.values) / volume};
   double overlap = 0;
   for (std::size_t k = 0; k < volumes.size(); ++k)

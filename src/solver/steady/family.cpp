@@ -45,10 +45,6 @@ void require_variable(const std::string& name) {
   }
 }
 
-double volume_of(const SteadyFilm& film) {
-  return std::accumulate(film.volumes().begin(), film.volumes().end(), 0.0);
-}
-
 double start_mass(SteadyFilm& film) {
   return dot(film.volumes(), film.state_of(start_thickness(film.problem())));
 }
@@ -75,12 +71,10 @@ void Family::read_range(const std::string& varied) {
   if (key_ != mass_key) require_variable(key_);
   for (const int end : {0, 1}) {
     if (key_ == mass_key) {
-      const auto numeral = read_numeral(text::trim(range[end]));
-      if (!numeral || !numeral->suffix.empty() || numeral->mark == ',' || !(numeral->value > 0) ||
-          !std::isfinite(numeral->value))
+      ends_[end] = plain_number(range[end]);
+      if (!(ends_[end] > 0) || !std::isfinite(ends_[end]))
         text::refuse("--vary: a mass must be a plain number above 0, not ", text::quote(range[end]),
                      ".");
-      ends_[end] = numeral->value;
       continue;
     }
     // As --set reads it, units and all.
@@ -147,7 +141,7 @@ double Family::mass_of(double place, SteadyFilm& film) const {
     return start_mass(film);
   const double thickening =
       resized ? 1 : problem.initial.thickness / base_.resolved.initial.thickness;
-  return base_mass_ * thickening * volume_of(film) / volume_of(*base_film_);
+  return base_mass_ * thickening * film.volume() / base_film_->volume();
 }
 
 Family::Member Family::at(double place) {
@@ -175,7 +169,7 @@ State Family::start() {
   if (!film.problem().keeps_mass()) return {given};
   // A drop or a hole changes its size, and leaves the dry ground as it is.
   const double least = film.extremes(given).first;
-  const double volume = volume_of(film);
+  const double volume = film.volume();
   const bool dry =
       least < 2 * film.problem().substrate.precursor && 2 * least < film.extremes(given).second;
   const double ground = dry && least * volume < first.mass ? least : 0;

@@ -8,6 +8,7 @@
 #include <petscdm.h>
 #include <slepceps.h>
 
+#include "petsc/shell.hpp"
 #include "viscofilm/petsc/handles.hpp"
 
 namespace viscofilm::steady {
@@ -34,12 +35,10 @@ petsc::OwnedMat shell_of(const Apply& apply, PetscInt size) {
                        shell.out()));
   const auto multiply = +[](Mat self, Vec in, Vec out) {
     return petsc::guarded([&] {
-      Apply* its = nullptr;
-      check(MatShellGetContext(self, static_cast<void*>(&its)));
-      (*its)(petsc::ReadArray(in).data(), petsc::WriteArray(out).data());
+      petsc::shell_context<Apply>(self)(petsc::ReadArray(in).data(), petsc::WriteArray(out).data());
     });
   };
-  check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+  petsc::set_operation(shell, MATOP_MULT, multiply);
   return shell;
 }
 

@@ -1,6 +1,7 @@
 #include "solver/steady/steady_film.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "equations/assembly.hpp"
 #include "grid/centres.hpp"
@@ -87,6 +88,8 @@ SteadyFilm::SteadyFilm(const Case& problem)
   for (std::ptrdiff_t cell = 0; cell < cells(); ++cell)
     volumes_[cell * fields_] = cell_volume(equation_.grid(), cell);
 }
+
+double SteadyFilm::volume() const { return std::accumulate(volumes_.begin(), volumes_.end(), 0.0); }
 
 Values SteadyFilm::values_of(Vec vector) const {
   const petsc::ReadArray all(vector);

@@ -29,6 +29,7 @@ class SteadyFilm {
 
   /// Each cell's volume in the place of its h, so that the product with a state is its mass.
   [[nodiscard]] const Values& volumes() const { return volumes_; }
+  [[nodiscard]] double volume() const;
   /// The least and the greatest h.
   [[nodiscard]] std::pair<double, double> extremes(const Values& values) const;
   /// Whether the substrate and the forces are the same everywhere.

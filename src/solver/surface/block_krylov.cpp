@@ -4,6 +4,7 @@
 
 #include "petsc/log.hpp"
 #include "petsc/options.hpp"
+#include "petsc/shell.hpp"
 #include "solver/surface/block_matrix.hpp"
 #include "solver/surface/cycle_watch.hpp"
 #include "solver/surface/inner_options.hpp"
@@ -12,20 +13,10 @@ namespace viscofilm {
 
 using petsc::check;
 using petsc::guarded;
+using petsc::set_operation;
+using petsc::shell_context;
 
 namespace {
-
-template <class Context>
-Context& shell_context(Mat shell) {
-  Context* context = nullptr;
-  check(MatShellGetContext(shell, static_cast<void*>(&context)));
-  return *context;
-}
-
-template <class Function>
-void set_operation(Mat shell, MatOperation operation, Function* function) {
-  check(MatShellSetOperation(shell, operation, reinterpret_cast<void (*)()>(function)));
-}
 
 petsc::OwnedMat shell_between(const Patch& to, const Patch& from, void* context) {
   petsc::OwnedMat shell;

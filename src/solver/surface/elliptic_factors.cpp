@@ -3,21 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "petsc/shell.hpp"
 #include "solver/surface/block_matrix.hpp"
 
 namespace viscofilm {
 
 using petsc::check;
-
-namespace {
-
-const EllipticFactors& factors_of(PC shell) {
-  EllipticFactors* factors = nullptr;
-  check(PCShellGetContext(shell, static_cast<void*>(&factors)));
-  return *factors;
-}
-
-}  // namespace
 
 EllipticFactors::EllipticFactors(KSP ksp, const BlockStencil& stencil)
     : stencil_(stencil),
@@ -30,14 +21,10 @@ EllipticFactors::EllipticFactors(KSP ksp, const BlockStencil& stencil)
 
   petsc::Owned<PC, PCDestroy> shell;
   check(PCCreate(stencil.patch().comm(), shell.out()));
-  check(PCSetType(shell, PCSHELL));
-  check(PCShellSetName(shell, "two elliptic factors"));
-  check(PCShellSetContext(shell, this));
-  check(PCShellSetApply(shell, [](PC self, Vec right_side, Vec solution) {
-    return petsc::guarded([&] { factors_of(self).apply(right_side, solution); });
-  }));
+  petsc::make_shell<&EllipticFactors::apply>(shell, "two elliptic factors", this);
   check(PCShellSetView(shell, [](PC self, PetscViewer viewer) {
-    return petsc::guarded([&] { check(PCView(factors_of(self).algebraic_, viewer)); });
+    return petsc::guarded(
+        [&] { check(PCView(petsc::shell_context<EllipticFactors>(self).algebraic_, viewer)); });
   }));
   check(KSPSetPC(ksp, shell));
 }

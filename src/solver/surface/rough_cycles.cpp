@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "petsc/log.hpp"
+#include "petsc/shell.hpp"
 #include "solver/surface/cycle_watch.hpp"
 
 namespace viscofilm {
@@ -30,16 +31,7 @@ void RoughCycles::add_level(BlockStencil& stencil, Coarsening& coarsening, Mat c
 petsc::Owned<PC, PCDestroy> RoughCycles::as_preconditioner() {
   petsc::Owned<PC, PCDestroy> shell;
   check(PCCreate(levels_.front().stencil.patch().comm(), shell.out()));
-  check(PCSetType(shell, PCSHELL));
-  check(PCShellSetName(shell, "a V-cycle in single precision"));
-  check(PCShellSetContext(shell, this));
-  check(PCShellSetApply(shell, [](PC self, Vec right_side, Vec solution) {
-    return petsc::guarded([&] {
-      RoughCycles* cycles = nullptr;
-      check(PCShellGetContext(self, static_cast<void*>(&cycles)));
-      cycles->whole_cycle(0, right_side, solution);
-    });
-  }));
+  petsc::make_shell<&RoughCycles::precondition>(shell, "a V-cycle in single precision", this);
   return shell;
 }
 

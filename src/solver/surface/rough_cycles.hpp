@@ -34,6 +34,7 @@ class RoughCycles {
 
   /// From zero, with sweeps on the way down too.
   void whole_cycle(std::size_t depth, Vec right_side, Vec solution);
+  void precondition(Vec right_side, Vec solution) { whole_cycle(0, right_side, solution); }
   /// Adds the coarser levels' correction, and smooths. `residual` is null if it is the stencil's.
   void correct(std::size_t depth, const Block* residual);
 
